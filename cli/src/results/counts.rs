@@ -1,0 +1,74 @@
+//! Figures from `counts.csv`, in which the simulator leaves every number that is not the ledger's.
+
+use super::Row;
+use anyhow::Context;
+use lln_protocols::Tally;
+use lln_protocols::contract::{Figure, Summary};
+use serde::Deserialize;
+use std::path::Path;
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Kind {
+    /// The run's figure is the sum over the nodes.
+    Count,
+    /// The run's figure is the mean over the nodes.
+    Average,
+    /// It describes the node alone.
+    State,
+    /// It describes the run alone.
+    Run,
+    /// The protocol declares how it combines.
+    Figure,
+}
+
+#[derive(Deserialize)]
+struct Line {
+    node: usize,
+    kind: Kind,
+    name: String,
+    count: u64,
+    sum: f64,
+    max: f64,
+}
+
+/// Adds the numbers to the rows of the nodes and of the run.
+pub fn read(
+    path: &Path,
+    figures: &[&Figure],
+    nodes: &mut [Row],
+    run: &mut Row,
+) -> anyhow::Result<()> {
+    let mut totals: Vec<(String, Summary, Tally)> = Vec::new();
+    for line in csv::Reader::from_path(path)?.deserialize() {
+        let Line { node, kind, name, count, sum, max } = line?;
+        let tally = Tally { count, sum, max };
+        let summary = match kind {
+            Kind::Count | Kind::State | Kind::Run => Summary::Sum,
+            Kind::Average => Summary::Mean,
+            Kind::Figure => {
+                figures
+                    .iter()
+                    .find(|f| f.name == name)
+                    .with_context(|| format!("{name} is not declared"))?
+                    .summary
+            }
+        };
+        if kind != Kind::Run {
+            nodes
+                .get_mut(node)
+                .context("there is no such node")?
+                .set_number(&name, tally.value(summary));
+        }
+        if kind != Kind::State {
+            match totals.iter_mut().find(|(other, ..)| *other == name) {
+                Some((.., total)) => total.merge(tally),
+                None => totals.push((name, summary, tally)),
+            }
+        }
+    }
+    for (name, summary, total) in totals {
+        run.set_number(&name, total.value(summary));
+    }
+    Ok(())
+}

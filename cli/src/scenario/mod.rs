@@ -1,0 +1,128 @@
+//! Scenario files. Each table has a module that reads it and writes its lines of a run's plan.
+
+mod events;
+mod mac;
+mod protocol;
+mod radio;
+mod section;
+mod sweep;
+mod topology;
+mod traffic;
+mod tree;
+
+pub use sweep::{Point, Sweep};
+
+use crate::input::Problem;
+use crate::plan::Plan;
+use lln_protocols::parameters;
+use lln_protocols::params::Param;
+use section::{Given, Section};
+use std::time::Duration;
+
+const MAX_SEEDS: &str = "10000";
+
+parameters! {
+    struct Top {
+        /// How much time is simulated.
+        duration: Duration = "10min", range = "1ms" ..= "3650d";
+    }
+}
+
+/// One point of a sweep: everything but the seed is fixed.
+pub struct Scenario {
+    pub duration: Duration,
+    pub seeds: Vec<u64>,
+    pub topology: topology::Topology,
+    pub protocol: protocol::Protocol,
+    radio: radio::Radio,
+    mac: mac::Mac,
+    traffic: Vec<traffic::Traffic>,
+    events: Vec<events::Event>,
+}
+
+/// What a run draws at random before it starts. Each has its own generator, so that a change to
+/// one leaves the others as they were.
+#[derive(Clone, Copy)]
+enum Draw {
+    Placement,
+    /// The nodes of the traffic table of that index.
+    Traffic(usize),
+}
+
+impl Draw {
+    fn rng(self, seed: u64) -> fastrand::Rng {
+        let purpose = match self {
+            Self::Placement => 0,
+            Self::Traffic(index) => 1000 + index as u64,
+        };
+        fastrand::Rng::with_seed(purpose << 32 | seed).fork()
+    }
+}
+
+impl Scenario {
+    fn read(top: &Section<'_>, warnings: &mut Vec<Problem>) -> Result<Self, Problem> {
+        top.allow(
+            &["seeds", "topology", "radio", "mac", "protocol", "traffic", "event", "sweep"],
+            &[Top::PARAMS],
+        )?;
+        let Top { duration } = Top::from(&top.settings(Top::PARAMS)?);
+        let seeds = top.get("seeds").as_ref().map_or(Ok(vec![1]), read_seeds)?;
+        let protocol = protocol::Protocol::read(&top.section("protocol")?)?;
+        let topology = topology::Topology::read(&top.section("topology")?, &protocol)?;
+        let radio = radio::Radio::read(&top.section("radio")?)?;
+        let mac = mac::Mac::read(&top.section("mac")?)?;
+        let tables = if top.has("traffic") {
+            top.sections("traffic")?
+        } else {
+            vec![top.section("traffic")?]
+        };
+        let read_traffic = |table| traffic::Traffic::read(table, duration, &topology, &protocol);
+        let traffic = tables.iter().map(read_traffic).collect::<Result<_, _>>()?;
+        let read_event = |table| events::Event::read(table, duration, &topology, warnings);
+        let events = top.sections("event")?.iter().map(read_event).collect::<Result<_, _>>()?;
+        Ok(Self { duration, seeds, topology, protocol, radio, mac, traffic, events })
+    }
+
+    /// The plan of the run with that seed.
+    pub fn plan(&self, seed: u64, pcap: bool) -> String {
+        let mut plan = Plan::new();
+        plan.record("run")
+            .field("seed", seed)
+            .time("duration", self.duration)
+            .field("pcap", u8::from(pcap));
+        self.radio.plan(&mut plan);
+        self.mac.plan(&mut plan);
+        self.protocol.plan(&mut plan);
+        let places = self.topology.place(seed);
+        self.topology.plan(&mut plan, &places);
+        for (index, traffic) in self.traffic.iter().enumerate() {
+            traffic.plan(&mut plan, &self.topology.sinks, &places, Draw::Traffic(index).rng(seed));
+        }
+        for event in &self.events {
+            event.plan(&mut plan);
+        }
+        plan.into_text()
+    }
+}
+
+fn read_seeds(given: &Given<'_>) -> Result<Vec<u64>, Problem> {
+    if !given.is_list() {
+        let count: u32 = given.parse(Param::of::<u32>("", "1").range("1", MAX_SEEDS))?;
+        return Ok((1..=count.into()).collect());
+    }
+    let mut seeds = Vec::new();
+    for each in given.each() {
+        let seed = each.parse::<u32>(Param::of::<u32>("", "1"))?.into();
+        if seeds.contains(&seed) {
+            return Err(
+                each.problem(format!("the seed {seed} is there twice"), "list each seed once")
+            );
+        }
+        seeds.push(seed);
+    }
+    if seeds.is_empty() {
+        Err(given.problem("the list is empty", "give a count, or at least one seed"))
+    } else {
+        Ok(seeds)
+    }
+}

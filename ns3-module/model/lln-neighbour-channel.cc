@@ -1,0 +1,295 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#include "lln-neighbour-channel.h"
+
+#include "lln-fail.h"
+#include "lln-lr-wpan-internals.h"
+
+#include "ns3/constant-position-mobility-model.h"
+#include "ns3/net-device.h"
+#include "ns3/node.h"
+#include "ns3/pointer.h"
+#include "ns3/simulator.h"
+#include "ns3/spectrum-value.h"
+
+#include <cmath>
+
+namespace ns3::lln
+{
+
+NS_OBJECT_ENSURE_REGISTERED(NeighbourChannel);
+
+TypeId
+NeighbourChannel::GetTypeId()
+{
+    static TypeId tid = TypeId("ns3::lln::NeighbourChannel")
+                            .SetParent<SpectrumChannel>()
+                            .SetGroupName("Lln")
+                            .AddConstructor<NeighbourChannel>()
+                            .AddAttribute("Model",
+                                          "The radio model; log-distance if none is set.",
+                                          PointerValue(),
+                                          MakePointerAccessor(&NeighbourChannel::SetModel,
+                                                              &NeighbourChannel::GetModel),
+                                          MakePointerChecker<RadioModel>());
+    return tid;
+}
+
+void
+NeighbourChannel::DoDispose()
+{
+    for (const Radio& radio : m_radios)
+    {
+        if (radio.fixed)
+        {
+            radio.mobility->TraceDisconnectWithoutContext(
+                "CourseChange",
+                MakeCallback(&NeighbourChannel::OnCourseChange, this));
+        }
+    }
+    m_radios.clear();
+    m_indices.clear();
+    m_model = nullptr;
+    SpectrumChannel::DoDispose();
+}
+
+void
+NeighbourChannel::SetModel(Ptr<RadioModel> model)
+{
+    m_model = model ? model : Ptr<RadioModel>(CreateObject<LogDistanceModel>());
+    m_surveyed = false;
+}
+
+Ptr<RadioModel>
+NeighbourChannel::GetModel() const
+{
+    return m_model;
+}
+
+int64_t
+NeighbourChannel::DoAssignStreams(int64_t stream)
+{
+    return m_model->AssignStreams(stream);
+}
+
+uint32_t
+NeighbourChannel::IndexOf(Ptr<SpectrumPhy> phy)
+{
+    const auto [entry, added] = m_indices.try_emplace(PeekPointer(phy), m_radios.size());
+    if (added)
+    {
+        m_radios.push_back({.phy = phy, .listening = false});
+        m_surveyed = false;
+    }
+    return entry->second;
+}
+
+void
+NeighbourChannel::AddRx(Ptr<SpectrumPhy> phy)
+{
+    m_radios[IndexOf(phy)].listening = true;
+    m_surveyed = false;
+}
+
+void
+NeighbourChannel::RemoveRx(Ptr<SpectrumPhy> phy)
+{
+    m_radios[IndexOf(phy)].listening = false;
+    m_surveyed = false;
+}
+
+std::size_t
+NeighbourChannel::GetNDevices() const
+{
+    return m_radios.size();
+}
+
+Ptr<NetDevice>
+NeighbourChannel::GetDevice(std::size_t i) const
+{
+    return m_radios.at(i).phy->GetDevice();
+}
+
+void
+NeighbourChannel::OnCourseChange(Ptr<const MobilityModel>)
+{
+    m_surveyed = false;
+}
+
+void
+NeighbourChannel::Survey()
+{
+    if (m_spectrumPropagationLoss || m_phasedArraySpectrumPropagationLoss)
+    {
+        Fail("NeighbourChannel takes no spectrum loss model; use SingleModelSpectrumChannel");
+    }
+    m_ends.clear();
+    m_fixed.clear();
+    m_moving.clear();
+    for (Radio& radio : m_radios)
+    {
+        const auto device = radio.phy->GetDevice();
+        if (!device || radio.phy->GetAntenna())
+        {
+            Fail("NeighbourChannel takes only radios that are on a node and have no antenna model");
+        }
+        const auto node = device->GetNode();
+        if (!radio.mobility)
+        {
+            const auto own = radio.phy->GetMobility();
+            radio.mobility = own ? own : node->GetObject<MobilityModel>();
+            if (!radio.mobility)
+            {
+                Fail("node " + std::to_string(node->GetId()) +
+                     " has no position; give it one with MobilityHelper");
+            }
+            radio.fixed = bool(DynamicCast<ConstantPositionMobilityModel>(radio.mobility));
+            if (radio.fixed)
+            {
+                radio.mobility->TraceConnectWithoutContext(
+                    "CourseChange",
+                    MakeCallback(&NeighbourChannel::OnCourseChange, this));
+            }
+        }
+        radio.reaches.reset();
+        if (radio.listening)
+        {
+            (radio.fixed ? m_fixed : m_moving).push_back(m_ends.size());
+        }
+        m_ends.push_back({node->GetId(), radio.mobility->GetPosition()});
+    }
+    m_surveyed = true;
+}
+
+std::vector<NeighbourChannel::Reach>
+NeighbourChannel::FindReaches(uint32_t from, const std::vector<uint32_t>& candidates)
+{
+    const double reach = m_model->GetReach(m_maxLossDb);
+    const RadioModel::End& sender = m_ends[from];
+    std::vector<Reach> reaches;
+    for (const uint32_t to : candidates)
+    {
+        const RadioModel::End& receiver = m_ends[to];
+        if (std::abs(receiver.position.x - sender.position.x) > reach ||
+            std::abs(receiver.position.y - sender.position.y) > reach ||
+            receiver.node == sender.node)
+        {
+            continue;
+        }
+        const auto path = m_model->GetPath(sender, receiver);
+        if (path && path->lossDb <= m_maxLossDb)
+        {
+            const Time delay =
+                m_propagationDelay
+                    ? m_propagationDelay->GetDelay(m_radios[from].mobility, m_radios[to].mobility)
+                    : Time();
+            reaches.push_back(
+                {to, path->decodable, path->lossDb, std::pow(10.0, -path->lossDb / 10), delay});
+        }
+    }
+    return reaches;
+}
+
+template <typename Visit>
+void
+NeighbourChannel::ForEachReach(uint32_t from, Visit visit)
+{
+    if (!m_surveyed)
+    {
+        Survey();
+    }
+    for (const uint32_t index : m_moving)
+    {
+        m_ends[index].position = m_radios[index].mobility->GetPosition();
+    }
+    Radio& sender = m_radios[from];
+    if (!sender.fixed || !sender.reaches)
+    {
+        m_ends[from].position = sender.mobility->GetPosition();
+        sender.reaches = FindReaches(from, m_fixed);
+    }
+    std::ranges::for_each(*sender.reaches, visit);
+    std::ranges::for_each(FindReaches(from, m_moving), visit);
+}
+
+std::vector<uint32_t>
+NeighbourChannel::GetNeighbours(Ptr<SpectrumPhy> phy, double maxLossDb)
+{
+    std::vector<uint32_t> nodes;
+    ForEachReach(IndexOf(phy), [&](const Reach& reach) {
+        if (reach.decodable && reach.lossDb <= maxLossDb)
+        {
+            nodes.push_back(m_ends[reach.radio].node);
+        }
+    });
+    return nodes;
+}
+
+void
+NeighbourChannel::StartTx(Ptr<SpectrumSignalParameters> params)
+{
+    if (!m_txSigParamsTrace.IsEmpty())
+    {
+        m_txSigParamsTrace(params->Copy());
+    }
+    const uint32_t from = IndexOf(params->txPhy);
+    ForEachReach(from, [&](const Reach& reach) { Carry(params, from, reach); });
+}
+
+void
+NeighbourChannel::Carry(Ptr<SpectrumSignalParameters> params, uint32_t from, const Reach& reach)
+{
+    const Radio& receiver = m_radios[reach.radio];
+    if (m_filter && m_filter->Filter(params, receiver.phy))
+    {
+        return;
+    }
+    double lossDb = reach.lossDb;
+    double gain = reach.gain;
+    if (m_propagationLoss)
+    {
+        lossDb -= m_propagationLoss->CalcRxPower(0, m_radios[from].mobility, receiver.mobility);
+        gain = std::pow(10.0, -lossDb / 10);
+    }
+    if (!m_pathLossTrace.IsEmpty())
+    {
+        m_pathLossTrace(params->txPhy, receiver.phy, lossDb);
+    }
+    Simulator::ScheduleWithContext(m_ends[reach.radio].node,
+                                   reach.delay,
+                                   &NeighbourChannel::Arrive,
+                                   this,
+                                   params,
+                                   reach.radio,
+                                   gain,
+                                   reach.decodable);
+}
+
+void
+NeighbourChannel::Arrive(Ptr<SpectrumSignalParameters> params,
+                         uint32_t to,
+                         double gain,
+                         bool decodable)
+{
+    Radio& radio = m_radios[to];
+    if (!m_model->HasCapture())
+    {
+        const Time now = Simulator::Now();
+        const auto phy = DynamicCast<lrwpan::LrWpanPhy>(radio.phy);
+        if (phy && now < radio.cleanUntil)
+        {
+            // At the frame's last moment, since the PHY may not have locked on to it yet.
+            Simulator::Schedule(radio.cleanUntil - now - TimeStep(1),
+                                [phy] { SpoilReception(*phy); });
+        }
+        decodable = decodable && now >= radio.busyUntil;
+        radio.busyUntil = std::max(radio.busyUntil, now + params->duration);
+        radio.cleanUntil = decodable ? radio.busyUntil : Time();
+    }
+    // The PHY takes a signal that is not an lr-wpan one for pure interference.
+    const auto signal = decodable ? params->Copy() : Create<SpectrumSignalParameters>(*params);
+    *signal->psd *= gain;
+    radio.phy->StartRx(signal);
+}
+
+} // namespace ns3::lln

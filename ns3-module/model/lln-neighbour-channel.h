@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef LLN_NEIGHBOUR_CHANNEL_H
+#define LLN_NEIGHBOUR_CHANNEL_H
+
+#include "lln-radio-model.h"
+
+#include "ns3/spectrum-channel.h"
+
+#include <unordered_map>
+#include <vector>
+
+namespace ns3::lln
+{
+
+/**
+ * A spectrum channel for lr-wpan that keeps, for each radio, the list of those that it reaches.
+ *
+ * A RadioModel gives the paths, and the inherited MaxLossDb cuts weak ones off. Paths between nodes
+ * with a ConstantPositionMobilityModel are worked out once, until one of them is moved; all others
+ * for each frame. A PropagationLossModel, such as fading, is applied on top for each frame.
+ * Antennas and spectrum loss models are refused.
+ */
+class NeighbourChannel : public SpectrumChannel
+{
+  public:
+    static TypeId GetTypeId();
+
+    /// Sets the radio model.
+    void SetModel(Ptr<RadioModel> model);
+    /// The radio model.
+    Ptr<RadioModel> GetModel() const;
+
+    /// The ids of the nodes that can decode a radio's frames with a path loss of at most
+    /// `maxLossDb`.
+    std::vector<uint32_t> GetNeighbours(Ptr<SpectrumPhy> phy, double maxLossDb);
+
+    void AddRx(Ptr<SpectrumPhy> phy) override;
+    void RemoveRx(Ptr<SpectrumPhy> phy) override;
+    void StartTx(Ptr<SpectrumSignalParameters> params) override;
+    std::size_t GetNDevices() const override;
+    Ptr<NetDevice> GetDevice(std::size_t i) const override;
+    void DoDispose() override;
+
+  private:
+    /// A path to a receiver.
+    struct Reach
+    {
+        uint32_t radio;
+        bool decodable;
+        double lossDb;
+        double gain;
+        Time delay;
+    };
+
+    /// A radio on the channel.
+    struct Radio
+    {
+        Ptr<SpectrumPhy> phy;
+        bool listening{true};
+        Ptr<MobilityModel> mobility{};
+        bool fixed{false};                           ///< Whether it moves only when it is told to.
+        std::optional<std::vector<Reach>> reaches{}; ///< The paths to fixed radios, if it is fixed.
+        Time busyUntil{};                            ///< When the last signal here ends.
+        Time cleanUntil{};                           ///< When the frame that nothing overlaps ends.
+    };
+
+    int64_t DoAssignStreams(int64_t stream) override;
+    uint32_t IndexOf(Ptr<SpectrumPhy> phy);
+    /// Reads all positions, and forgets all paths.
+    void Survey();
+    void OnCourseChange(Ptr<const MobilityModel> mobility);
+    /// Calls `visit` with each path from a radio.
+    template <typename Visit>
+    void ForEachReach(uint32_t from, Visit visit);
+    std::vector<Reach> FindReaches(uint32_t from, const std::vector<uint32_t>& candidates);
+    void Carry(Ptr<SpectrumSignalParameters> params, uint32_t from, const Reach& reach);
+    void Arrive(Ptr<SpectrumSignalParameters> params, uint32_t to, double gain, bool decodable);
+
+    Ptr<RadioModel> m_model;
+    std::vector<Radio> m_radios;
+    std::vector<RadioModel::End> m_ends; ///< Beside m_radios, and packed for a quick scan.
+    std::unordered_map<const SpectrumPhy*, uint32_t> m_indices;
+    std::vector<uint32_t> m_fixed;
+    std::vector<uint32_t> m_moving;
+    bool m_surveyed{false};
+};
+
+} // namespace ns3::lln
+
+#endif // LLN_NEIGHBOUR_CHANNEL_H

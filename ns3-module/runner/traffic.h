@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+#ifndef LLN_RUNNER_TRAFFIC_H
+#define LLN_RUNNER_TRAFFIC_H
+
+#include "stack.h"
+
+namespace ns3::lln::runner
+{
+
+/// The plan's flows: each sends at a fixed interval from a random phase, while its source is on.
+class Traffic
+{
+  public:
+    Traffic(const Plan& plan, const World& world, Stack& stack);
+
+    /// How many packets a node's flows have sent.
+    uint64_t GetSent(uint32_t node) const;
+
+  private:
+    /// One source's packets to one destination.
+    struct Flow
+    {
+        Ptr<Node> from;
+        Ptr<Node> to;
+        uint32_t payload;
+        Time interval;
+        Time stop;
+    };
+
+    void ScheduleAt(Time when, const Flow& flow);
+    void Send(const Flow& flow);
+
+    Stack& m_stack;
+    std::vector<uint64_t> m_sent;
+};
+
+} // namespace ns3::lln::runner
+
+#endif // LLN_RUNNER_TRAFFIC_H

@@ -1,0 +1,13 @@
+//! The protocols. To add one, write its module and put its descriptor in [`ALL`].
+
+pub mod l2r;
+
+use crate::contract::Descriptor;
+
+/// Every protocol that scenario files and ns-3 programs can name.
+pub static ALL: &[&Descriptor] = &[&l2r::DESCRIPTOR];
+
+/// The protocol of that name, in any letter case.
+pub fn find(name: &str) -> Option<&'static Descriptor> {
+    ALL.iter().copied().find(|d| d.name.eq_ignore_ascii_case(name))
+}

@@ -1,0 +1,1 @@
+"""What `./llnsim` does before the real program starts."""

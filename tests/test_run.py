@@ -30,10 +30,10 @@ def test_the_intel_lab_delivers_over_several_hops_with_every_metric(simulate):
 
 def test_overload_balances_and_names_the_causes(simulate):
     # Long and heavy enough for the ledger to close entries while the run goes on.
-    load = ("duration=200s", "traffic.interval=50ms", "traffic.start=10s", "traffic.stop=1h")
+    load = ("duration=140s", "traffic.interval=50ms", "traffic.start=10s", "traffic.stop=1h")
     results = simulate(QUICKSTART, *SMALL, *load, "mac.queue=4")
     [run] = results.runs
-    assert run["sent"] == 15 * 190 * 20 and 0 < run["pdr"] < 0.7
+    assert run["sent"] == 15 * 130 * 20 and 0 < run["pdr"] < 0.7
     assert (
         min(run[c] for c in ("drop_queue_full", "drop_channel_busy", "drop_no_ack", "in_flight"))
         > 0
@@ -41,7 +41,7 @@ def test_overload_balances_and_names_the_causes(simulate):
     assert "queue_full" in results.stdout
     nodes = results.table("nodes.csv")
     assert sum(node["drop_queue_full"] for node in nodes) == run["drop_queue_full"]
-    assert sorted(row["packet"] for row in results.table("ledger.csv")) == list(range(57000))
+    assert sorted(row["packet"] for row in results.table("ledger.csv")) == list(range(39000))
 
 
 def test_lost_acks_give_duplicates_that_are_counted_apart(simulate):

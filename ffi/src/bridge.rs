@@ -102,6 +102,22 @@ pub mod ffi {
         max: f64,
     }
 
+    /// A node if it has one, and otherwise the text.
+    struct CellInfo {
+        node: Addr,
+        text: String,
+    }
+
+    struct RowInfo {
+        cells: Vec<CellInfo>,
+    }
+
+    struct TableInfo {
+        name: String,
+        header: String,
+        rows: Vec<RowInfo>,
+    }
+
     struct Setting {
         key: String,
         value: String,
@@ -230,6 +246,7 @@ pub mod ffi {
         fn routes(&self, now_ns: u64) -> Result<Vec<RouteInfo>>;
         fn held(&self, now_ns: u64) -> Result<Vec<u64>>;
         fn state(&self, now_ns: u64) -> Result<Vec<Named>>;
+        fn tables(&self, now_ns: u64) -> Result<Vec<TableInfo>>;
         fn tallies(&self) -> Vec<TallyInfo>;
     }
 }

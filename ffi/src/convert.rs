@@ -1,7 +1,9 @@
 //! Between the bridge's plain structs and the contract's types.
 
-use crate::bridge::ffi::{Action, Addr, PacketInfo, Readings, Signal, Verb};
-use lln_protocols::contract::{self, Address, Instant, Output, Packet, Target};
+use crate::bridge::ffi::{
+    Action, Addr, CellInfo, PacketInfo, Readings, RowInfo, Signal, TableInfo, Verb,
+};
+use lln_protocols::contract::{self, Address, Cell, Instant, Output, Packet, Table, Target};
 
 impl Addr {
     pub fn optional(&self) -> Option<Address> {
@@ -48,6 +50,24 @@ impl PacketInfo {
             size: self.size as usize,
             header: header.to_vec(),
             signal: self.signal.optional(),
+        }
+    }
+}
+
+impl From<Table> for TableInfo {
+    fn from(table: Table) -> Self {
+        let text = |text: String| CellInfo { node: Addr::default(), text };
+        let cell = |cell| match cell {
+            Cell::Empty => text(String::new()),
+            Cell::Number(number) => text(number.to_string()),
+            Cell::Word(word) => text(word.into()),
+            Cell::Node(node) => CellInfo { node: node.into(), text: String::new() },
+        };
+        let row = |cells: Vec<Cell>| RowInfo { cells: cells.into_iter().map(cell).collect() };
+        Self {
+            name: table.name.into(),
+            header: table.columns.join(","),
+            rows: table.rows.into_iter().map(row).collect(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::bridge::ffi::{
     Action, Located, MessageInfo, Named, PacketInfo, Readings, RouteInfo, Setting, SetupInfo,
-    TallyInfo, TxInfo,
+    TableInfo, TallyInfo, TxInfo,
 };
 use crate::catalogue::configure;
 use crate::guard::guarded;
@@ -183,6 +183,10 @@ impl Machine {
     pub fn state(&self, now_ns: u64) -> Result<Vec<Named>, String> {
         let named = |(name, value): (&str, f64)| Named { name: name.into(), value };
         self.ask(now_ns, |p, now| p.state(now).into_iter().map(named).collect())
+    }
+
+    pub fn tables(&self, now_ns: u64) -> Result<Vec<TableInfo>, String> {
+        self.ask(now_ns, |p, now| p.tables(now).into_iter().map(Into::into).collect())
     }
 
     pub fn tallies(&self) -> Vec<TallyInfo> {

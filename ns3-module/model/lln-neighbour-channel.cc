@@ -35,6 +35,11 @@ NeighbourChannel::GetTypeId()
     return tid;
 }
 
+NeighbourChannel::NeighbourChannel()
+{
+    SetModel(nullptr);
+}
+
 void
 NeighbourChannel::DoDispose()
 {

@@ -25,6 +25,7 @@ class NeighbourChannel : public SpectrumChannel
 {
   public:
     static TypeId GetTypeId();
+    NeighbourChannel();
 
     /// Sets the radio model.
     void SetModel(Ptr<RadioModel> model);

@@ -364,6 +364,30 @@ Router::GetFigures() const
     return figures;
 }
 
+std::vector<Router::Table>
+Router::GetTables() const
+{
+    std::vector<Table> tables;
+    if (m_engine)
+    {
+        const uint64_t now = Simulator::Now().GetNanoSeconds();
+        for (const auto& table : OrFail([&] { return m_engine->GetMachine().tables(now); }))
+        {
+            tables.push_back({std::string(table.name), std::string(table.header), {}});
+            for (const ffi::RowInfo& row : table.rows)
+            {
+                auto& cells = tables.back().rows.emplace_back();
+                for (const ffi::CellInfo& cell : row.cells)
+                {
+                    cell.node.size > 0 ? cells.emplace_back(FromBridge(cell.node))
+                                       : cells.emplace_back(std::string(cell.text));
+                }
+            }
+        }
+    }
+    return tables;
+}
+
 std::vector<Ptr<const Packet>>
 Router::GetHeld() const
 {

@@ -13,6 +13,7 @@
 #include <any>
 #include <memory>
 #include <optional>
+#include <variant>
 
 namespace ns3::lln
 {
@@ -112,6 +113,14 @@ class Router : public Object
         double max;     ///< The largest.
     };
 
+    /// A table that the protocol adds to a run's files, such as its clusters.
+    struct Table
+    {
+        std::string name;   ///< Its name.
+        std::string header; ///< Its columns' names, with commas between.
+        std::vector<std::vector<std::variant<std::string, Address>>> rows; ///< Texts and nodes.
+    };
+
     /// The signature of the trace sources that give a packet and a node.
     using AddressTracedCallback = void (*)(Ptr<const Packet> packet, const Address& address);
     /// The signature of the Event trace source.
@@ -176,6 +185,8 @@ class Router : public Object
     std::map<std::string, double> GetState() const;
     /// The protocol's figures, over all the node's lives.
     std::map<std::string, Tally> GetFigures() const;
+    /// This node's rows of the protocol's tables.
+    std::vector<Table> GetTables() const;
     /// The packets in the protocol's own buffers.
     std::vector<Ptr<const Packet>> GetHeld() const;
 

@@ -4,7 +4,7 @@
 // the results beside it, and prints its progress in per cent, one line each.
 
 #include "events.h"
-#include "recorder.h"
+#include "extension.h"
 
 #include "ns3/lln-radio-helper.h"
 #include "ns3/rng-seed-manager.h"
@@ -41,6 +41,8 @@ main(int argc, char* argv[])
     ScheduleEvents(plan, world, *stack);
     Traffic traffic(plan, world, *stack);
     Recorder recorder(plan, world, ledger, folder);
+    const Extension::Run parts{plan, world, *stack, ledger, recorder, folder};
+    const auto extensions = Extension::InstallAll(parts);
     if (run.GetCount("pcap") != 0)
     {
         RadioHelper::EnablePcap(folder / "capture.pcap", world.radios);
@@ -54,6 +56,10 @@ main(int argc, char* argv[])
     }
     Simulator::Stop(duration);
     Simulator::Run();
+    for (const auto& extension : extensions)
+    {
+        extension->Finish();
+    }
     recorder.Finish(traffic);
     Simulator::Destroy();
     return 0;

@@ -55,7 +55,8 @@ Recorder::Recorder(const Plan& plan,
                 "packet,source,destination,bytes,sent_s,fate,node,cause,hops,delay_s,duplicates"),
       m_events(folder / "events.csv", "time_s,node,event,peer"),
       m_routes(folder / "routes.csv", "node,destination,next_hop,hops,metric"),
-      m_counts(folder / "counts.csv", "node,kind,name,count,sum,max")
+      m_counts(folder / "counts.csv", "node,kind,name,count,sum,max"),
+      m_folder(folder)
 {
     ledger->TraceConnectWithoutContext("Closed", MakeCallback(&Recorder::OnEntry, this));
     const auto connected = world.FindConnected();
@@ -82,15 +83,53 @@ Recorder::NameOf(const Address& address) const
 }
 
 void
+Recorder::Write(uint32_t node, const char* kind, const std::string& name, Router::Tally tally)
+{
+    m_counts << node << ',' << kind << ',' << name << ',' << tally.count << ',' << tally.sum << ','
+             << tally.max << '\n';
+}
+
+void
 Recorder::Count(uint32_t node, const std::string& name, double value)
 {
-    m_counts << node << ",count," << name << ",1," << value << ',' << value << '\n';
+    Write(node, "count", name, {1, value, value});
+}
+
+void
+Recorder::Average(uint32_t node, const std::string& name, double value)
+{
+    Write(node, "average", name, {1, value, value});
+}
+
+void
+Recorder::Note(const std::string& name, std::optional<double> value)
+{
+    Write(0, "run", name, {value.has_value(), value.value_or(0), value.value_or(0)});
 }
 
 void
 Recorder::Describe(uint32_t node, const std::string& name, double value)
 {
-    m_counts << node << ",state," << name << ",1," << value << ',' << value << '\n';
+    Write(node, "state", name, {1, value, value});
+}
+
+void
+Recorder::WriteTable(const Router::Table& table)
+{
+    OutputFile& file =
+        m_tables.try_emplace(table.name, m_folder / (table.name + ".csv"), table.header)
+            .first->second;
+    for (const auto& row : table.rows)
+    {
+        const char* separator = "";
+        for (const auto& cell : row)
+        {
+            const auto node = std::get_if<Address>(&cell);
+            file << std::exchange(separator, ",")
+                 << (node ? NameOf(*node) : std::get<std::string>(cell));
+        }
+        file << '\n';
+    }
 }
 
 void
@@ -157,8 +196,11 @@ Recorder::WriteRouter(uint32_t node, const Router& router)
     }
     for (const auto& [name, tally] : router.GetFigures())
     {
-        m_counts << node << ",figure," << name << ',' << tally.count << ',' << tally.sum << ','
-                 << tally.max << '\n';
+        Write(node, "figure", name, tally);
+    }
+    for (const Router::Table& table : router.GetTables())
+    {
+        WriteTable(table);
     }
     for (const Router::Entry& route : router.GetRoutes())
     {
@@ -186,6 +228,10 @@ Recorder::Finish(const Traffic& traffic)
     for (OutputFile* file : {&m_entries, &m_events, &m_routes, &m_counts})
     {
         file->Finish();
+    }
+    for (auto& [name, file] : m_tables)
+    {
+        file.Finish();
     }
     if (!totals.IsBalanced() || totals.sent != sent)
     {

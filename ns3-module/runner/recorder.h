@@ -38,14 +38,22 @@ class Recorder
 
     /// Notes a number of a node, by index, that the run's figure is the sum of.
     void Count(uint32_t node, const std::string& name, double value);
+    /// Notes a number of a node, by index, that the run's figure is the mean of.
+    void Average(uint32_t node, const std::string& name, double value);
+    /// Notes a figure of the whole run; one without a value gets an empty cell.
+    void Note(const std::string& name, std::optional<double> value);
     /// Notes a number that describes a node, by index.
     void Describe(uint32_t node, const std::string& name, double value);
 
     /// Writes what is known only at the end. An unbalanced ledger or a deaf radio ends the program.
     void Finish(const Traffic& traffic);
 
-  private:
+    /// The id of the node that has an address, as a CSV cell; empty if there is none.
     const std::string& NameOf(const Address& address) const;
+
+  private:
+    void Write(uint32_t node, const char* kind, const std::string& name, Router::Tally tally);
+    void WriteTable(const Router::Table& table);
     void OnEntry(const Ledger::Entry& entry);
     void OnEvent(uint32_t node, EventKind kind, const Address& peer);
     void OnForward(uint32_t node, Ptr<const Packet> packet, const Address& nextHop);
@@ -60,6 +68,8 @@ class Recorder
     OutputFile m_events;
     OutputFile m_routes;
     OutputFile m_counts;
+    std::filesystem::path m_folder;
+    std::map<std::string, OutputFile> m_tables;
 };
 
 } // namespace ns3::lln::runner

@@ -162,11 +162,11 @@ LLN_TEST("router", ParametersAreAttributesOfTheirOwnTypes)
 
     TimeValue interval;
     DoubleValue lqt;
-    UintegerValue reroutes;
+    UintegerValue retries;
     mesh.GetRouter(1)->GetAttribute("TcInterval", interval);
     mesh.GetRouter(1)->GetAttribute("Lqt", lqt);
-    mesh.GetRouter(1)->GetAttribute("Reroutes", reroutes);
-    LLN_EXPECT(interval.Get() == Seconds(2) && lqt.Get() == 2.0000001 && reroutes.Get() == 1);
+    mesh.GetRouter(1)->GetAttribute("Retries", retries);
+    LLN_EXPECT(interval.Get() == Seconds(2) && lqt.Get() == 2.0000001 && retries.Get() == 2);
     LLN_EXPECT_EQ(sent, 1 + 10);
     LLN_EXPECT_EQ(mesh.GetRouter(1)->GetState().at("pqm"), 1.0);
 }
@@ -250,7 +250,7 @@ LLN_TEST("ledger", LostAcksGiveDuplicatesAndNoExtraDeliveries)
     const auto totals = mesh.ledger->Close();
     LLN_EXPECT(totals.IsBalanced());
     LLN_EXPECT_EQ(totals.delivered, 20U);
-    LLN_EXPECT_EQ(totals.duplicates, 20U);
+    LLN_EXPECT_EQ(totals.duplicates, 40U);
     LLN_EXPECT_EQ(totals.dropped, 0U);
 }
 

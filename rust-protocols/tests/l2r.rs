@@ -132,8 +132,8 @@ fn without_a_root_all_entries_expire_and_the_mesh_falls_silent() {
 
 #[test]
 fn a_packet_for_a_dead_parent_goes_through_another_ancestor() {
-    for (reroutes, delivered) in [("1", true), ("0", false)] {
-        let mut net = l2r("hop-count").set("reroutes", reroutes).build(&diamond());
+    for (retries, delivered) in [("1", true), ("0", false)] {
+        let mut net = l2r("hop-count").set("retries", retries).build(&diamond());
         net.run_for(secs(60));
         net.fail(net.next_hop(3, 0).unwrap());
         let packet = net.send(3, 0);
@@ -144,6 +144,38 @@ fn a_packet_for_a_dead_parent_goes_through_another_ancestor() {
             Fate::Dropped(3, DropCause::NoAck)
         };
         assert_eq!(net.fate(packet), fate);
+    }
+}
+
+#[test]
+fn a_retry_outlasts_a_short_disturbance_of_the_only_link() {
+    let mut net = l2r("etx").build(&Graph::line(2));
+    net.run_for(secs(60));
+    net.set_link(0, 1, None);
+    let packet = net.send(1, 0);
+    net.run_for(Duration::from_millis(13));
+    net.set_link(0, 1, Some(Link::PERFECT));
+    net.run_for(secs(1));
+    assert_eq!(net.fate(packet), Fate::Delivered { hops: 1 });
+}
+
+#[test]
+fn packets_do_not_circle_while_depths_change() {
+    let mut net = l2r("congestion").build(&Graph::unit_disk(Graph::grid(5, 5).positions, 1.5));
+    let mut rng = fastrand::Rng::with_seed(1);
+    net.run_for(secs(30));
+    let mut packets = Vec::new();
+    for _ in 0..5000 {
+        net.set_backlog(rng.usize(1..25), rng.u16(..60));
+        packets.push(net.send(rng.usize(1..25), 0));
+        net.run_for(Duration::from_millis(50));
+    }
+    net.run_for(secs(1));
+    assert!(net.events.iter().any(|(.., event)| event.kind == EventKind::LoopDetected));
+    for packet in packets {
+        let trail = net.trail(packet);
+        assert!(matches!(net.fate(packet), Fate::Delivered { .. }));
+        assert!(trail.iter().all(|a| trail.iter().filter(|b| a == *b).count() <= 2), "{trail:?}");
     }
 }
 

@@ -1,4 +1,4 @@
-"""Fetches ns-3 and the build tools into a folder of the user's. Each arrives whole or not at all."""
+"""Fetches ns-3 and the build tools, without root. Each arrives whole or not at all."""
 
 from __future__ import annotations
 

@@ -97,6 +97,6 @@ def pip(arguments: Sequence[str | Path], purpose: str) -> None:
     """Runs pip for prebuilt packages."""
     if importlib.util.find_spec("pip") is None:
         raise SetupError(
-            f"pip is needed to {purpose}: install it, for instance with `apt-get install python3-pip`"
+            f"pip is needed to {purpose}: install it, as with `apt-get install python3-pip`"
         )
     run_quietly([sys.executable, "-m", "pip", *arguments, "--only-binary", ":all:"], purpose)

@@ -44,8 +44,8 @@ pub fn read(
         let Line { node, kind, name, count, sum, max } = line?;
         let tally = Tally { count, sum, max };
         let summary = match kind {
-            Kind::Count | Kind::State | Kind::Run => Summary::Sum,
-            Kind::Average => Summary::Mean,
+            Kind::Count | Kind::State => Summary::Sum,
+            Kind::Average | Kind::Run => Summary::Mean,
             Kind::Figure => {
                 figures
                     .iter()

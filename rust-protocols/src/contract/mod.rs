@@ -13,6 +13,7 @@ mod context;
 mod descriptor;
 mod io;
 mod kinds;
+mod table;
 mod time;
 
 pub use address::Address;
@@ -23,6 +24,7 @@ pub use io::{
 };
 pub use kinds::{DropCause, EventKind, TxStatus};
 pub use std::time::Duration;
+pub use table::{Cell, Table};
 pub use time::Instant;
 
 /// One node's routing protocol. It is built afresh at every boot.
@@ -62,6 +64,11 @@ pub trait Protocol {
 
     /// The packets that the protocol keeps in its own buffers.
     fn held(&self) -> Vec<PacketId> {
+        Vec::new()
+    }
+
+    /// This node's rows of the tables that the protocol adds to a run's files.
+    fn tables(&self, _now: Instant) -> Vec<Table> {
         Vec::new()
     }
 

@@ -33,8 +33,11 @@ parameters! {
         /// After this many unacknowledged frames in a row, a neighbour is avoided for as long as an
         /// entry lives, if there is another.
         failure_limit: u8 = "2", range = "1" ..= "255";
-        /// How often an unacknowledged packet is sent again through another ancestor.
-        reroutes: u8 = "1", range = "0" ..= "8";
+        /// How often a packet that the MAC gave up on is sent again, through another ancestor if
+        /// there is one.
+        retries: u8 = "2", range = "0" ..= "8";
+        /// The longest random wait before such a retry.
+        retry_wait: Duration = "100ms", range = "0s" ..= "1min";
         /// The most neighbours that a node remembers; the worst makes way.
         max_neighbours: u16 = "64", range = "2" ..= "4096";
         /// With the signal metric, a link at least this strong has LQM 1.

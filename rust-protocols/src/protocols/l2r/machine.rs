@@ -4,11 +4,15 @@ use super::load::LoadMeter;
 use super::neighbours::{Bound, Neighbours};
 use super::wire::{self, Load, MeshId, Tc};
 use super::{Candidate, Config, Msn, Quality};
-use crate::common::{Timers, figures};
+use crate::common::{Retries, Timers, figures};
 use crate::contract::{
-    Address, Context, DropCause, Duration, EventKind, Instant, Message, Packet, Protocol, Route,
-    Setup, Signal, Target, Transmission, TxStatus,
+    Address, Context, DropCause, Duration, EventKind, Instant, Message, Packet, PacketId, Protocol,
+    Route, Setup, Signal, Target, Transmission, TxStatus,
 };
+
+/// A packet's header is its sender's depth, or this once it has met stale depths. It then goes from
+/// parent to parent, which cannot loop.
+const BY_PARENTS: u8 = 0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Timer {
@@ -45,6 +49,7 @@ pub(super) struct L2r {
     lqt: Quality,
     interval: Duration,
     load: LoadMeter,
+    retries: Retries,
     timers: Timers<Timer>,
     /// When the node booted, until it first joins.
     waiting_since: Option<Instant>,
@@ -64,6 +69,7 @@ impl L2r {
             lqt: Quality::from_f64(config.lqt),
             interval: config.tc_interval,
             load: LoadMeter::new(config.tc_interval),
+            retries: Retries::new(config.retries, config.retry_wait),
             timers: Timers::default(),
             waiting_since: None,
             config,
@@ -201,23 +207,22 @@ impl L2r {
         cx.send(wire::TC, Target::Broadcast, wire::Message::Tc(tc).encode());
     }
 
-    fn next_hop(&self, now: Instant, except: &[Option<Address>]) -> Option<Candidate> {
+    fn next_hop(&self, now: Instant, except: Option<Address>) -> Option<Candidate> {
         let path = self.path?;
         self.neighbours.next_hop(now, path.depth, self.lqt, path.parent, except)
     }
 
-    /// Sends a packet to an ancestor, with this node's depth as its header.
+    /// Sends a packet to an ancestor: not the one that it `failed` to reach, if there is another.
     fn send_up(&mut self, cx: &mut Context<'_>, mut packet: Packet, failed: Option<Address>) {
-        let next = self.next_hop(cx.now(), &[failed, packet.previous_hop]);
-        match (self.path, next) {
-            (Some(path), Some(next)) => {
-                packet.header = vec![path.depth];
-                cx.forward(packet, next.address);
-            }
-            _ if failed.is_some() => cx.drop(packet, DropCause::NoAck),
-            (Some(_), None) => cx.drop(packet, DropCause::Loop),
-            (None, _) => cx.drop(packet, DropCause::NoRoute),
+        let Some(path) = self.path else {
+            return cx.drop(packet, DropCause::NoRoute);
+        };
+        let mut next_hop = path.parent;
+        if packet.header != [BY_PARENTS] {
+            packet.header = vec![path.depth];
+            next_hop = self.next_hop(cx.now(), failed).map_or(next_hop, |next| next.address);
         }
+        cx.forward(packet, next_hop);
     }
 }
 
@@ -242,7 +247,7 @@ impl Protocol for L2r {
         }
     }
 
-    fn route(&mut self, cx: &mut Context<'_>, packet: Packet) {
+    fn route(&mut self, cx: &mut Context<'_>, mut packet: Packet) {
         if packet.destination == self.address {
             return cx.deliver(packet);
         }
@@ -254,7 +259,9 @@ impl Protocol for L2r {
                 return cx.drop(packet, DropCause::Malformed);
             };
             // The sender takes this node for an ancestor, so it has missed a TC message.
-            if self.path.is_none_or(|path| path.depth >= sender_depth) {
+            let stale = |path: Path| sender_depth != BY_PARENTS && path.depth >= sender_depth;
+            if self.path.is_none_or(stale) {
+                packet.header = vec![BY_PARENTS];
                 cx.event(EventKind::LoopDetected, sender);
                 self.send_soon(cx, Timer::Tc);
             }
@@ -271,20 +278,17 @@ impl Protocol for L2r {
             }
             self.choose_path(cx);
         }
-        match returned {
-            Some(packet)
-                if tx.status == TxStatus::NoAck && packet.failures <= self.config.reroutes =>
-            {
-                self.send_up(cx, packet, Some(tx.to));
-            }
-            Some(packet) => cx.drop(packet, tx.status.drop_cause()),
-            None => {}
+        if let Some(packet) = returned.and_then(|packet| self.retries.keep(cx, &tx, packet)) {
+            cx.drop(packet, tx.status.drop_cause());
         }
     }
 
     fn wake(&mut self, cx: &mut Context<'_>) {
         self.neighbours.expire(cx.now());
         self.choose_path(cx);
+        while let Some((packet, failed)) = self.retries.pop_due(cx.now()) {
+            self.send_up(cx, packet, Some(failed));
+        }
         while let Some(timer) = self.timers.pop_due(cx.now()) {
             match timer {
                 Timer::Discovery => {
@@ -306,12 +310,19 @@ impl Protocol for L2r {
     }
 
     fn deadline(&self) -> Option<Instant> {
-        self.timers.next().into_iter().chain(self.neighbours.next_expiry()).min()
+        [self.timers.next(), self.neighbours.next_expiry(), self.retries.next()]
+            .into_iter()
+            .flatten()
+            .min()
+    }
+
+    fn held(&self) -> Vec<PacketId> {
+        self.retries.held()
     }
 
     fn routes(&self, now: Instant) -> Vec<Route> {
         let route = || {
-            let next = self.next_hop(now, &[])?;
+            let next = self.next_hop(now, None)?;
             Some(Route {
                 destination: self.root()?,
                 next_hop: next.address,

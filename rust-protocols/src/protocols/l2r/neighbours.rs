@@ -175,20 +175,20 @@ impl Neighbours {
             .min_by_key(|n| (n.is_avoided(now), n.pqm(), Some(n.address) != parent))
     }
 
-    /// The next hop of a node at `depth`, other than those in `except`. Among equals the parent wins.
+    /// The next hop of a node at `depth`, other than `except`. Among equals the parent wins.
     pub fn next_hop(
         &self,
         now: Instant,
         depth: u8,
         lqt: Quality,
         parent: Address,
-        except: &[Option<Address>],
+        except: Option<Address>,
     ) -> Option<Candidate> {
         let among = |avoided: bool| {
             let parent_first = self.0.iter().filter(|n| n.address == parent).chain(&self.0);
             let ancestors = parent_first
                 .filter(|n| n.has_path() && n.tc.depth < depth && n.is_avoided(now) == avoided)
-                .filter(|n| !except.contains(&Some(n.address)))
+                .filter(|n| except != Some(n.address))
                 .map(|n| Candidate { address: n.address, lqm: n.lqm, pqm: n.pqm() });
             choose_next_hop(ancestors, lqt)
         };

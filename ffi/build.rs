@@ -1,6 +1,10 @@
-//! Generates and compiles the C++ side of the bridge.
+//! Generates and compiles the C++ side of the bridges.
+
+const BRIDGES: [&str; 3] = ["src/bridge.rs", "src/agent_bridge.rs", "src/lpl_bridge.rs"];
 
 fn main() {
-    cxx_build::bridge("src/bridge.rs").std("c++20").compile("lln-bridge");
-    println!("cargo::rerun-if-changed=src/bridge.rs");
+    cxx_build::bridges(BRIDGES).std("c++20").compile("lln-bridge");
+    for bridge in BRIDGES {
+        println!("cargo::rerun-if-changed={bridge}");
+    }
 }

@@ -3,6 +3,7 @@
 mod campaign;
 mod commands;
 mod input;
+mod learning;
 mod plan;
 mod results;
 mod scenario;
@@ -26,6 +27,8 @@ enum Command {
     Check(commands::check::Args),
     /// List the protocols, or one protocol's parameters
     Protocols(commands::protocols::Args),
+    #[command(flatten)]
+    Learning(learning::Command),
 }
 
 fn main() -> ExitCode {
@@ -33,6 +36,7 @@ fn main() -> ExitCode {
         Command::Run(args) => commands::run::run(&args),
         Command::Check(args) => commands::check::run(&args),
         Command::Protocols(args) => commands::protocols::run(&args),
+        Command::Learning(command) => learning::run(&command),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     if let Some(problem) = error.downcast_ref::<input::Problem>() {

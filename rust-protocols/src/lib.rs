@@ -9,6 +9,7 @@
 
 pub mod common;
 pub mod contract;
+pub mod lpl;
 pub mod mesh;
 mod node;
 pub mod params;

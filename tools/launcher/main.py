@@ -13,7 +13,7 @@ from .fetch import ns3_prefix
 from .machine import ROOT, SetupError, check_toolchains, say
 
 # The commands that simulate. The others need neither ns-3 nor CMake.
-SIMULATING = {"run"}
+SIMULATING = {"run", "train", "env"}
 
 
 @contextmanager

@@ -4,10 +4,25 @@ use super::Problem;
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 /// The largest file that is read.
 const MAX_BYTES: u64 = 64 << 20;
+
+static FILES_READ: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// Every input file that has been read, once each and in order.
+#[allow(dead_code)]
+pub fn files_read() -> Vec<PathBuf> {
+    FILES_READ.lock().expect("no holder panics").clone()
+}
+
+fn note_read(path: &Path) {
+    let mut files = FILES_READ.lock().expect("no holder panics");
+    if !files.iter().any(|file| file == path) {
+        files.push(path.into());
+    }
+}
 
 /// Text from a file or from the command line.
 #[derive(Debug)]
@@ -46,6 +61,7 @@ impl Source {
                 "check that it is the right file".into(),
             ));
         }
+        note_read(path);
         let text = String::from_utf8(bytes)
             .map_err(|_| refuse("it is not UTF-8 text".into(), "save it as UTF-8".into()))?;
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");

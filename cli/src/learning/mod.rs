@@ -1,0 +1,8 @@
+//! The commands of learned congestion control.
+
+#[derive(clap::Subcommand)]
+pub enum Command {}
+
+pub fn run(command: &Command) -> anyhow::Result<()> {
+    match *command {}
+}

@@ -1,0 +1,4 @@
+//! The `aodv` protocols.
+
+/// The protocol and its variants.
+pub const FAMILY: &[&crate::contract::Descriptor] = &[];

@@ -1,0 +1,4 @@
+//! The `loadng` protocols.
+
+/// The protocol and its variants.
+pub const FAMILY: &[&crate::contract::Descriptor] = &[];

@@ -195,6 +195,7 @@ Router::Start()
     {
         link->PowerOn();
     }
+    m_host->NotifyPower(true);
     m_running = true;
     m_engine->Feed(
         [](auto& machine, const auto& readings, auto& out) { machine.start(readings, out); });
@@ -208,6 +209,7 @@ Router::Stop()
     {
         link->PowerOff();
     }
+    m_host->NotifyPower(false);
     if (std::exchange(m_running, false))
     {
         m_engine->Stop();
@@ -391,7 +393,13 @@ Router::GetTables() const
 std::vector<Ptr<const Packet>>
 Router::GetHeld() const
 {
-    return m_engine ? m_engine->GetHeld() : std::vector<Ptr<const Packet>>();
+    auto held = m_engine ? m_engine->GetHeld() : std::vector<Ptr<const Packet>>();
+    if (m_host)
+    {
+        const auto below = m_host->GetHeld();
+        held.insert(held.end(), below.begin(), below.end());
+    }
+    return held;
 }
 
 void

@@ -86,6 +86,17 @@ class Router : public Object
         virtual void Forward(Datagram datagram, const Address& nextHop) = 0;
         /// Hands a packet to the layers above.
         virtual void Deliver(Datagram datagram) = 0;
+
+        /// The node is about to boot, or has lost power.
+        virtual void NotifyPower(bool /* on */)
+        {
+        }
+
+        /// The packets that wait in the host, or below it but not in a Link.
+        virtual std::vector<Ptr<const Packet>> GetHeld() const
+        {
+            return {};
+        }
     };
 
     /// What follows from the protocol's parameters.
@@ -187,7 +198,7 @@ class Router : public Object
     std::map<std::string, Tally> GetFigures() const;
     /// This node's rows of the protocol's tables.
     std::vector<Table> GetTables() const;
-    /// The packets in the protocol's own buffers.
+    /// The packets in the protocol's own buffers and in its host's.
     std::vector<Ptr<const Packet>> GetHeld() const;
 
   private:

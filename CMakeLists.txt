@@ -7,7 +7,7 @@ set(NS3_PREFIX "" CACHE PATH "Where ns-3 is installed")
 option(LLN_WERROR "Treat warnings as errors" OFF)
 
 set(ns3_modules
-    aodv applications core energy flow-monitor internet internet-apps lr-wpan mobility netanim network
+    aodv applications core energy flow-monitor internet internet-apps lr-wpan mobility network
     propagation sixlowpan spectrum traffic-control wifi)
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 find_package(Ns3 REQUIRED COMPONENTS ${ns3_modules})

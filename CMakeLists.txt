@@ -8,7 +8,7 @@ option(LLN_WERROR "Treat warnings as errors" OFF)
 
 set(ns3_modules
     aodv applications core energy flow-monitor internet internet-apps lr-wpan mobility network
-    propagation sixlowpan spectrum traffic-control wifi)
+    propagation sixlowpan spectrum stats traffic-control wifi)
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 find_package(Ns3 REQUIRED COMPONENTS ${ns3_modules})
 list(TRANSFORM ns3_modules PREPEND ns3:: OUTPUT_VARIABLE ns3_targets)

@@ -15,8 +15,10 @@ NS_OBJECT_ENSURE_REGISTERED(CsmaMac);
 TypeId
 CsmaMac::GetTypeId()
 {
-    static TypeId tid =
-        TypeId("ns3::lln::CsmaMac").SetParent<Mac>().SetGroupName("Lln").AddConstructor<CsmaMac>();
+    static TypeId tid = TypeId("ns3::lln::CsmaMac")
+                            .SetParent<MeteredMac>()
+                            .SetGroupName("Lln")
+                            .AddConstructor<CsmaMac>();
     return tid;
 }
 
@@ -73,11 +75,13 @@ CsmaMac::PowerOff()
 {
     CutPower(*m_mac);
     m_fresh = true;
+    SetPower(RadioPower::OFF);
 }
 
 void
 CsmaMac::PowerOn()
 {
+    SetPower(RadioPower::AWAKE);
     m_mac->SetRxOnWhenIdle(true);
 }
 

@@ -3,7 +3,7 @@
 #ifndef LLN_CSMA_MAC_H
 #define LLN_CSMA_MAC_H
 
-#include "lln-mac.h"
+#include "lln-radio-power.h"
 
 #include "ns3/lr-wpan-mac.h"
 #include "ns3/random-variable-stream.h"
@@ -12,7 +12,7 @@ namespace ns3::lln
 {
 
 /// The always-on MAC: ns-3's own LrWpanMac with unslotted CSMA/CA, which keeps its own settings.
-class CsmaMac : public Mac
+class CsmaMac : public MeteredMac
 {
   public:
     static TypeId GetTypeId();

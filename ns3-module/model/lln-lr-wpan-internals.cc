@@ -41,6 +41,7 @@ LLN_EXPOSE(RxCanceled, LrWpanPhy::m_isRxCanceled);
 LLN_EXPOSE(PhyState, LrWpanPhy::m_trxState);
 LLN_EXPOSE(CurrentRx, LrWpanPhy::m_currentRxPacket);
 LLN_EXPOSE(EndOfTx, LrWpanPhy::m_pdDataRequest);
+LLN_EXPOSE(CcaPeak, LrWpanPhy::m_ccaPeakPower);
 LLN_EXPOSE(Dsn, LrWpanMac::m_macDsn);
 LLN_EXPOSE(MacState, LrWpanMac::m_macState);
 LLN_EXPOSE(Csma, LrWpanMac::m_csmaCa);
@@ -51,12 +52,6 @@ LLN_EXPOSE(AckWait, LrWpanMac::m_ackWaitTimeout);
 LLN_EXPOSE(StateChange, LrWpanMac::m_setMacState);
 
 #undef LLN_EXPOSE
-
-bool
-IsReceiving(const LrWpanPhy& phy)
-{
-    return (phy.*Member(PhyState{})).Get() == lrwpan::IEEE_802_15_4_PHY_BUSY_RX;
-}
 
 /// PhyRxEnd fires just before the PHY reads the flag.
 void
@@ -75,6 +70,12 @@ RepairDeafness(Ptr<LrWpanPhy> phy)
 }
 
 bool
+IsReceiving(const LrWpanPhy& phy)
+{
+    return (phy.*Member(PhyState{})).Get() == lrwpan::IEEE_802_15_4_PHY_BUSY_RX;
+}
+
+bool
 IsDeaf(const LrWpanPhy& phy)
 {
     return IsReceiving(phy) && !(phy.*Member(CurrentRx{})).first;
@@ -87,6 +88,12 @@ GetFramePowerDbm(const LrWpanPhy& phy)
     const double watts =
         lrwpan::LrWpanSpectrumValueHelper::TotalAvgPower(frame->psd, phy.GetCurrentChannelNum());
     return 10 * std::log10(watts) + 30;
+}
+
+double
+GetAssessedPower(const LrWpanPhy& phy)
+{
+    return phy.*Member(CcaPeak{});
 }
 
 void

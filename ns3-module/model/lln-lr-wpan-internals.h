@@ -23,11 +23,17 @@ namespace ns3::lln
  */
 void RepairDeafness(Ptr<lrwpan::LrWpanPhy> phy);
 
+/// Whether a PHY is in BUSY_RX.
+bool IsReceiving(const lrwpan::LrWpanPhy& phy);
+
 /// Whether a PHY is in BUSY_RX with no frame to receive.
 bool IsDeaf(const lrwpan::LrWpanPhy& phy);
 
 /// The power of the frame that a PHY is receiving; valid in its PhyRxBegin and PhyRxEnd traces.
 double GetFramePowerDbm(const lrwpan::LrWpanPhy& phy);
+
+/// The highest power during the assessment that a PHY has just confirmed, in watts.
+double GetAssessedPower(const lrwpan::LrWpanPhy& phy);
 
 /// Corrupts the frame that a PHY is receiving, if there is one.
 void SpoilReception(lrwpan::LrWpanPhy& phy);

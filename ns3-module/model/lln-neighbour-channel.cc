@@ -36,6 +36,7 @@ NeighbourChannel::GetTypeId()
 }
 
 NeighbourChannel::NeighbourChannel()
+    : m_random(CreateObject<UniformRandomVariable>())
 {
     SetModel(nullptr);
 }
@@ -74,7 +75,29 @@ NeighbourChannel::GetModel() const
 int64_t
 NeighbourChannel::DoAssignStreams(int64_t stream)
 {
-    return m_model->AssignStreams(stream);
+    const int64_t used = m_model->AssignStreams(stream);
+    m_random->SetStream(stream + used);
+    return used + 1;
+}
+
+void
+NeighbourChannel::Cut(uint32_t a, uint32_t b)
+{
+    m_cuts.insert(std::minmax(a, b));
+    m_surveyed = false;
+}
+
+void
+NeighbourChannel::Mend(uint32_t a, uint32_t b)
+{
+    m_cuts.extract(std::minmax(a, b));
+    m_surveyed = false;
+}
+
+bool
+NeighbourChannel::Happens(double chance)
+{
+    return chance >= 1 || m_random->GetValue() < chance;
 }
 
 uint32_t
@@ -164,6 +187,7 @@ NeighbourChannel::Survey()
         m_ends.push_back({node->GetId(), radio.mobility->GetPosition()});
     }
     m_surveyed = true;
+    m_nextChange = m_model->GetNextChange();
 }
 
 std::vector<NeighbourChannel::Reach>
@@ -177,7 +201,8 @@ NeighbourChannel::FindReaches(uint32_t from, const std::vector<uint32_t>& candid
         const RadioModel::End& receiver = m_ends[to];
         if (std::abs(receiver.position.x - sender.position.x) > reach ||
             std::abs(receiver.position.y - sender.position.y) > reach ||
-            receiver.node == sender.node)
+            receiver.node == sender.node ||
+            m_cuts.contains(std::minmax(sender.node, receiver.node)))
         {
             continue;
         }
@@ -188,8 +213,12 @@ NeighbourChannel::FindReaches(uint32_t from, const std::vector<uint32_t>& candid
                 m_propagationDelay
                     ? m_propagationDelay->GetDelay(m_radios[from].mobility, m_radios[to].mobility)
                     : Time();
-            reaches.push_back(
-                {to, path->decodable, path->lossDb, std::pow(10.0, -path->lossDb / 10), delay});
+            reaches.push_back({to,
+                               path->decodable,
+                               path->lossDb,
+                               std::pow(10.0, -path->lossDb / 10),
+                               path->success,
+                               delay});
         }
     }
     return reaches;
@@ -199,7 +228,7 @@ template <typename Visit>
 void
 NeighbourChannel::ForEachReach(uint32_t from, Visit visit)
 {
-    if (!m_surveyed)
+    if (!m_surveyed || Simulator::Now() >= m_nextChange)
     {
         Survey();
     }
@@ -222,7 +251,7 @@ NeighbourChannel::GetNeighbours(Ptr<SpectrumPhy> phy, double maxLossDb)
 {
     std::vector<uint32_t> nodes;
     ForEachReach(IndexOf(phy), [&](const Reach& reach) {
-        if (reach.decodable && reach.lossDb <= maxLossDb)
+        if (reach.decodable && reach.success > 0 && reach.lossDb <= maxLossDb)
         {
             nodes.push_back(m_ends[reach.radio].node);
         }
@@ -236,6 +265,10 @@ NeighbourChannel::StartTx(Ptr<SpectrumSignalParameters> params)
     if (!m_txSigParamsTrace.IsEmpty())
     {
         m_txSigParamsTrace(params->Copy());
+    }
+    if (!Happens(m_model->GetTxSuccess()))
+    {
+        return;
     }
     const uint32_t from = IndexOf(params->txPhy);
     ForEachReach(from, [&](const Reach& reach) { Carry(params, from, reach); });
@@ -267,7 +300,7 @@ NeighbourChannel::Carry(Ptr<SpectrumSignalParameters> params, uint32_t from, con
                                    params,
                                    reach.radio,
                                    gain,
-                                   reach.decodable);
+                                   reach.decodable && Happens(reach.success));
 }
 
 void

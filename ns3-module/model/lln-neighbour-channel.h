@@ -7,6 +7,7 @@
 
 #include "ns3/spectrum-channel.h"
 
+#include <set>
 #include <unordered_map>
 #include <vector>
 
@@ -36,6 +37,11 @@ class NeighbourChannel : public SpectrumChannel
     /// `maxLossDb`.
     std::vector<uint32_t> GetNeighbours(Ptr<SpectrumPhy> phy, double maxLossDb);
 
+    /// Lets no signal pass between two nodes, by id, either way. Cuts add up.
+    void Cut(uint32_t a, uint32_t b);
+    /// Undoes one cut.
+    void Mend(uint32_t a, uint32_t b);
+
     void AddRx(Ptr<SpectrumPhy> phy) override;
     void RemoveRx(Ptr<SpectrumPhy> phy) override;
     void StartTx(Ptr<SpectrumSignalParameters> params) override;
@@ -51,6 +57,7 @@ class NeighbourChannel : public SpectrumChannel
         bool decodable;
         double lossDb;
         double gain;
+        double success;
         Time delay;
     };
 
@@ -75,6 +82,8 @@ class NeighbourChannel : public SpectrumChannel
     template <typename Visit>
     void ForEachReach(uint32_t from, Visit visit);
     std::vector<Reach> FindReaches(uint32_t from, const std::vector<uint32_t>& candidates);
+    /// Whether something with that chance happens.
+    bool Happens(double chance);
     void Carry(Ptr<SpectrumSignalParameters> params, uint32_t from, const Reach& reach);
     void Arrive(Ptr<SpectrumSignalParameters> params, uint32_t to, double gain, bool decodable);
 
@@ -85,6 +94,9 @@ class NeighbourChannel : public SpectrumChannel
     std::vector<uint32_t> m_fixed;
     std::vector<uint32_t> m_moving;
     bool m_surveyed{false};
+    Time m_nextChange;                                   ///< When the model's paths go stale.
+    std::multiset<std::pair<uint32_t, uint32_t>> m_cuts; ///< Node ids, the lower first.
+    Ptr<UniformRandomVariable> m_random;
 };
 
 } // namespace ns3::lln

@@ -46,6 +46,18 @@ RadioModel::GetTypeId()
     return tid;
 }
 
+double
+RadioModel::GetTxSuccess() const
+{
+    return 1;
+}
+
+Time
+RadioModel::GetNextChange() const
+{
+    return Time::Max();
+}
+
 int64_t
 RadioModel::AssignStreams(int64_t)
 {
@@ -141,7 +153,18 @@ UnitDiskModel::GetTypeId()
                 "How far frames disturb and are sensed, in metres; never less than Range.",
                 DoubleValue(0),
                 MakeDoubleAccessor(&UnitDiskModel::m_interferenceRange),
-                MakeDoubleChecker<double>(0));
+                MakeDoubleChecker<double>(0))
+            .AddAttribute("SuccessTx",
+                          "The chance that a frame goes on air at all.",
+                          DoubleValue(1),
+                          MakeDoubleAccessor(&UnitDiskModel::m_successTx),
+                          MakeDoubleChecker<double>(0, 1))
+            .AddAttribute("SuccessRx",
+                          "The chance of reception at Range. The chance of loss grows with the "
+                          "square of the distance.",
+                          DoubleValue(1),
+                          MakeDoubleAccessor(&UnitDiskModel::m_successRx),
+                          MakeDoubleChecker<double>(0, 1));
     return tid;
 }
 
@@ -153,8 +176,16 @@ UnitDiskModel::GetPath(const End& from, const End& to)
     {
         return std::nullopt;
     }
-    const double lossDb = std::lerp(NEAR_LOSS_DB, EDGE_LOSS_DB, std::min(distance / m_range, 1.0));
-    return Path{lossDb, distance <= m_range * RANGE_TOLERANCE};
+    const double share = std::min(distance / m_range, 1.0);
+    return Path{std::lerp(NEAR_LOSS_DB, EDGE_LOSS_DB, share),
+                distance <= m_range * RANGE_TOLERANCE,
+                1 - share * share * (1 - m_successRx)};
+}
+
+double
+UnitDiskModel::GetTxSuccess() const
+{
+    return m_successTx;
 }
 
 double

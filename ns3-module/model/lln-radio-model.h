@@ -3,6 +3,7 @@
 #ifndef LLN_RADIO_MODEL_H
 #define LLN_RADIO_MODEL_H
 
+#include "ns3/nstime.h"
 #include "ns3/object.h"
 #include "ns3/random-variable-stream.h"
 #include "ns3/vector.h"
@@ -13,7 +14,7 @@ namespace ns3::lln
 {
 
 /// Says how one radio's signal arrives at another. The answer may depend only on who and where they
-/// are.
+/// are, until GetNextChange().
 class RadioModel : public Object
 {
   public:
@@ -27,8 +28,9 @@ class RadioModel : public Object
     /// How a signal arrives.
     struct Path
     {
-        double lossDb;  ///< The path loss.
-        bool decodable; ///< False if it only interferes.
+        double lossDb;     ///< The path loss.
+        bool decodable;    ///< False if it only interferes.
+        double success{1}; ///< The chance that a frame is decodable; if not, it interferes.
     };
 
     static TypeId GetTypeId();
@@ -41,6 +43,12 @@ class RadioModel : public Object
 
     /// Whether a frame can survive an overlap, as the PHY judges; if not, any overlap destroys it.
     virtual bool HasCapture() const = 0;
+
+    /// The chance that a frame goes on air at all.
+    virtual double GetTxSuccess() const;
+
+    /// When a path next changes though no node moves.
+    virtual Time GetNextChange() const;
 
     /// Fixes the model's random streams from `stream` on, and returns how many it used.
     virtual int64_t AssignStreams(int64_t stream);
@@ -73,6 +81,7 @@ class LogDistanceModel : public RadioModel
 /**
  * Every frame arrives within Range, and any overlap of signals from within InterferenceRange
  * destroys it. The loss, which only shows as RSSI, rises evenly from 10 dB to 95 dB at Range.
+ * SuccessTx and SuccessRx lose frames as in Cooja's UDGM.
  */
 class UnitDiskModel : public RadioModel
 {
@@ -82,8 +91,11 @@ class UnitDiskModel : public RadioModel
     std::optional<Path> GetPath(const End& from, const End& to) override;
     double GetReach(double maxLossDb) const override;
     bool HasCapture() const override;
+    double GetTxSuccess() const override;
 
   private:
+    double m_successTx;
+    double m_successRx;
     double m_range;
     double m_interferenceRange;
 };

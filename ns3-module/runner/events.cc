@@ -2,8 +2,7 @@
 
 #include "events.h"
 
-#include "ns3/mobility-model.h"
-#include "ns3/simulator.h"
+#include "ns3/lln-world-helper.h"
 
 namespace ns3::lln::runner
 {
@@ -11,22 +10,9 @@ namespace ns3::lln::runner
 void
 ScheduleEvents(const Plan& plan, const World& world, Stack& stack)
 {
-    for (const Record& event : plan.All("event"))
-    {
-        const auto node = world.GetNode(event, "node");
-        Simulator::ScheduleWithContext(node->GetId(), event.GetTime("at"), [&event, &stack, node] {
-            const std::string& action = event.GetText("action");
-            if (action == "move")
-            {
-                node->GetObject<MobilityModel>()->SetPosition(
-                    {event.GetNumber("x"), event.GetNumber("y"), event.GetNumber("z")});
-            }
-            else
-            {
-                stack.SetPower(node, action == "recover");
-            }
-        });
-    }
+    WorldHelper::ScheduleEvents(plan, world.radios, [&stack](Ptr<Node> node, bool on) {
+        stack.SetPower(node, on);
+    });
 }
 
 } // namespace ns3::lln::runner

@@ -8,7 +8,7 @@
 namespace ns3::lln::runner
 {
 
-/// Schedules the plan's events: nodes that fail, recover and move.
+/// Schedules the plan's events: nodes that fail, recover and move, and links that are cut.
 void ScheduleEvents(const Plan& plan, const World& world, Stack& stack);
 
 } // namespace ns3::lln::runner

@@ -8,7 +8,7 @@
 namespace ns3::lln::runner
 {
 
-/// The plan's flows: each sends at a fixed interval from a random phase, while its source is on.
+/// The plan's flows: each sends at its own times, while its source is on.
 class Traffic
 {
   public:
@@ -18,20 +18,6 @@ class Traffic
     uint64_t GetSent(uint32_t node) const;
 
   private:
-    /// One source's packets to one destination.
-    struct Flow
-    {
-        Ptr<Node> from;
-        Ptr<Node> to;
-        uint32_t payload;
-        Time interval;
-        Time stop;
-    };
-
-    void ScheduleAt(Time when, const Flow& flow);
-    void Send(const Flow& flow);
-
-    Stack& m_stack;
     std::vector<uint64_t> m_sent;
 };
 

@@ -2,14 +2,9 @@
 
 #include "world.h"
 
-#include "ns3/constant-position-mobility-model.h"
-#include "ns3/double.h"
-#include "ns3/lln-fail.h"
 #include "ns3/lln-radio-helper.h"
-#include "ns3/lr-wpan-csmaca.h"
-#include "ns3/lr-wpan-mac.h"
+#include "ns3/lln-world-helper.h"
 #include "ns3/lr-wpan-phy.h"
-#include "ns3/uinteger.h"
 
 #include <algorithm>
 
@@ -22,80 +17,16 @@ namespace
 /// The PHY loses 1 % of short frames at its sensitivity, and nearly all from 3 dB below that.
 constexpr double BELOW_SENSITIVITY_DB = 3;
 
-void
-ChooseModel(RadioHelper& helper, const Record& radio)
-{
-    if (radio.GetText("model") == "unit-disk")
-    {
-        helper.SetUnitDisk(radio.GetNumber("range"), radio.GetNumber("interference_range"));
-        return;
-    }
-    helper.SetModel("ns3::lln::LogDistanceModel",
-                    "Exponent",
-                    DoubleValue(radio.GetNumber("exponent")),
-                    "ReferenceLoss",
-                    DoubleValue(radio.GetNumber("reference_loss")),
-                    "Shadowing",
-                    DoubleValue(radio.GetNumber("shadowing")));
-    const double maxLossDb = radio.GetNumber("tx_power") - radio.GetNumber("cutoff");
-    helper.GetChannel()->SetAttribute("MaxLossDb", DoubleValue(maxLossDb));
-}
-
-void
-SetUpPhy(lrwpan::LrWpanPhy& phy, const Record& radio)
-{
-    if (radio.Has("tx_power"))
-    {
-        phy.SetRxSensitivity(radio.GetNumber("sensitivity"));
-        // The attribute is six bits of two's complement.
-        const auto pib = Create<lrwpan::PhyPibAttributes>();
-        pib->phyTransmitPower = static_cast<int>(radio.GetNumber("tx_power")) & 0x3f;
-        phy.PlmeSetAttributeRequest(lrwpan::phyTransmitPower, pib);
-    }
-}
-
-void
-SetUpCsma(lrwpan::LrWpanNetDevice& device, const Record& mac)
-{
-    const auto csma = device.GetCsmaCa();
-    csma->SetMacMaxBE(mac.GetCount("max_be"));
-    csma->SetMacMinBE(mac.GetCount("min_be"));
-    csma->SetMacMaxCSMABackoffs(mac.GetCount("max_backoffs"));
-    device.GetMac()->SetMacMaxFrameRetries(mac.GetCount("max_retries"));
-}
-
 } // namespace
 
 World::World(const Plan& plan)
 {
-    for (const Record& record : plan.All("node"))
-    {
-        const auto node = CreateObject<Node>();
-        const auto mobility = CreateObject<ConstantPositionMobilityModel>();
-        mobility->SetPosition(
-            {record.GetNumber("x"), record.GetNumber("y"), record.GetNumber("z")});
-        node->AggregateObject(mobility);
-        nodes.Add(node);
-    }
-    for (const Record& record : plan.All("sink"))
-    {
-        sinks.Add(GetNode(record, "node"));
-    }
-
+    const WorldHelper helper(plan);
+    nodes = helper.GetNodes();
+    sinks = helper.GetSinks();
+    radios = helper.GetRadios();
     const Record& radio = plan.One("radio");
-    const Record& mac = plan.One("mac");
-    RadioHelper helper;
-    ChooseModel(helper, radio);
-    helper.SetLinkAttribute("QueueSize", UintegerValue(mac.GetCount("queue")));
-    helper.SetLinkAttribute("ControlReserve", UintegerValue(mac.GetCount("control_reserve")));
-    radios = helper.Install(nodes);
-    for (auto device = radios.Begin(); device != radios.End(); ++device)
-    {
-        const auto lrWpan = DynamicCast<lrwpan::LrWpanNetDevice>(*device);
-        SetUpPhy(*lrWpan->GetPhy(), radio);
-        SetUpCsma(*lrWpan, mac);
-    }
-    helper.GetChannel()->AssignStreams(CHANNEL_STREAMS);
+    DynamicCast<NeighbourChannel>(radios.Get(0)->GetChannel())->AssignStreams(CHANNEL_STREAMS);
     RadioHelper::AssignStreams(radios, RADIO_STREAMS);
     linkBudgetDb = radio.Has("tx_power") ? radio.GetNumber("tx_power") -
                                                radio.GetNumber("sensitivity") + BELOW_SENSITIVITY_DB
@@ -105,11 +36,7 @@ World::World(const Plan& plan)
 Ptr<Node>
 World::GetNode(const Record& record, const std::string& key) const
 {
-    if (record.GetCount(key) >= nodes.GetN())
-    {
-        Fail("the plan's " + record.GetKind() + " line names a node that does not exist");
-    }
-    return nodes.Get(record.GetCount(key));
+    return record.GetNode(key, nodes);
 }
 
 std::vector<bool>

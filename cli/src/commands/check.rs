@@ -11,11 +11,17 @@ pub struct Args {
     /// Print the nodes of the first run as CSV: id,x,y,z
     #[arg(long)]
     nodes: bool,
+    /// Print the plan of the first run, which lln::WorldHelper reads in a C++ program
+    #[arg(long, conflicts_with = "nodes")]
+    plan: bool,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let sweep = args.scenario.load()?;
     let first = &sweep.points[0].scenario;
+    if args.plan {
+        return print(&first.plan(first.seeds[0], false));
+    }
     if args.nodes {
         let places = first.topology.place(first.seeds[0]);
         let row = |(id, [x, y, z]): (&String, [f64; 3])| {

@@ -1,12 +1,13 @@
 //! The one place where a file becomes text.
 
 use super::Problem;
-use std::io::Read;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-/// The largest file that is read.
+/// The largest file that is read, packed or unpacked.
 const MAX_BYTES: u64 = 64 << 20;
 
 static FILES_READ: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -24,6 +25,44 @@ fn note_read(path: &Path) {
     }
 }
 
+fn read_limited(reader: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    if bytes.len() as u64 > MAX_BYTES { Err(ErrorKind::FileTooLarge.into()) } else { Ok(bytes) }
+}
+
+/// A file's bytes, unpacked if they are gzip.
+fn load(path: &Path) -> io::Result<Vec<u8>> {
+    let bytes = read_limited(std::fs::File::open(path)?)?;
+    if !bytes.starts_with(&[0x1f, 0x8b]) {
+        return Ok(bytes);
+    }
+    read_limited(flate2::read::MultiGzDecoder::new(&bytes[..])).map_err(|error| {
+        match error.kind() {
+            ErrorKind::FileTooLarge => error,
+            _ => io::Error::new(ErrorKind::InvalidData, "its gzip data is damaged or cut short"),
+        }
+    })
+}
+
+/// The text, and whether it was taken for Windows-1252; none if the bytes are not text.
+fn decode(bytes: &[u8]) -> Option<(String, bool)> {
+    // Our formats are nearly all ASCII, so UTF-16 without a mark shows in its zero bytes.
+    let start = &bytes[..bytes.len().min(512)];
+    let mostly_zero = |first: usize| {
+        start.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count() > start.len() / 4
+    };
+    let encoding = match Encoding::for_bom(bytes) {
+        Some((encoding, _)) => encoding,
+        None if mostly_zero(1) => UTF_16LE,
+        None if mostly_zero(0) => UTF_16BE,
+        None if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        None => WINDOWS_1252,
+    };
+    let text = encoding.decode_without_bom_handling_and_without_replacement(bytes)?;
+    (!text.contains('\0')).then(|| (text.into_owned(), encoding == WINDOWS_1252))
+}
+
 /// Text from a file or from the command line.
 #[derive(Debug)]
 pub struct Source {
@@ -32,6 +71,8 @@ pub struct Source {
     pub text: String,
     /// The folder that paths in it start from.
     pub folder: PathBuf,
+    /// Whether it was not Unicode, so that letters beyond ASCII are a guess.
+    pub code_page: bool,
 }
 
 /// A stretch of a source.
@@ -49,28 +90,34 @@ impl Source {
             place: named_at.cloned(),
             ..Problem::new(format!("cannot read {name}: {cause}"), fix)
         };
-        let mut bytes = Vec::new();
-        std::fs::File::open(path)
-            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
-            .map_err(|error| {
-                refuse(error.to_string(), fix_for_missing(path, named_at.is_some()))
-            })?;
-        if bytes.len() as u64 > MAX_BYTES {
-            return Err(refuse(
+        let bytes = load(path).map_err(|error| match error.kind() {
+            ErrorKind::FileTooLarge => refuse(
                 format!("it is larger than {} MiB", MAX_BYTES >> 20),
-                "check that it is the right file".into(),
-            ));
-        }
+                "check that it is the right file, or keep only the part that the run needs".into(),
+            ),
+            ErrorKind::InvalidData => refuse(error.to_string(), "copy or pack it again".into()),
+            _ => refuse(error.to_string(), fix_for_missing(path, named_at.is_some())),
+        })?;
         note_read(path);
-        let text = String::from_utf8(bytes)
-            .map_err(|_| refuse("it is not UTF-8 text".into(), "save it as UTF-8".into()))?;
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
-        Ok(Arc::new(Self { name, text, folder: path.parent().unwrap_or(path).into() }))
+        let (text, code_page) = decode(&bytes).ok_or_else(|| {
+            refuse(
+                "it is not text in UTF-8, UTF-16 or a Windows code page".into(),
+                "save it as UTF-8 text; from a spreadsheet, as CSV".into(),
+            )
+        })?;
+        let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+        let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
+        Ok(Arc::new(Self { name, text, folder: path.parent().unwrap_or(path).into(), code_page }))
     }
 
     /// Text that was given on the command line.
     pub fn argument(name: &str, text: &str) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), text: text.into(), folder: PathBuf::new() })
+        Arc::new(Self {
+            name: name.into(),
+            text: text.into(),
+            folder: PathBuf::new(),
+            code_page: false,
+        })
     }
 
     pub fn place(self: &Arc<Self>, span: Range<usize>) -> Place {
@@ -84,6 +131,14 @@ impl Source {
             let start = next;
             next += line.len() + 1;
             (line, self.place(start..start + line.len()))
+        })
+    }
+
+    /// The lines that hold more than a comment or empty cells.
+    pub fn content(self: &Arc<Self>) -> impl Iterator<Item = (&str, Place)> {
+        self.lines().filter(|(line, _)| {
+            let line = line.trim_start_matches(|c: char| c.is_whitespace() || ",;\"".contains(c));
+            !line.is_empty() && !line.starts_with(['#', '%']) && !line.starts_with("//")
         })
     }
 }

@@ -1,4 +1,4 @@
-//! `[[event]]`: what happens to a node at a given time.
+//! `[[event]]`: what happens to a node or a link at a given time.
 
 use super::section::{COORDINATE, Section};
 use super::topology::Topology;
@@ -13,6 +13,8 @@ choice! {
         Fail = "fail",
         Recover = "recover",
         Move = "move",
+        Start = "start",
+        Cut = "cut",
     }
 }
 
@@ -21,6 +23,8 @@ pub struct Event {
     action: Action,
     nodes: Vec<usize>,
     to: Option<[f64; 3]>,
+    /// When a cut link is whole again.
+    until: Option<Duration>,
 }
 
 impl Event {
@@ -30,7 +34,7 @@ impl Event {
         topology: &Topology,
         warnings: &mut Vec<Problem>,
     ) -> Result<Self, Problem> {
-        section.allow(&["at", "action", "node", "to"], &[])?;
+        section.allow(&["at", "action", "node", "to", "link", "until"], &[])?;
         let at = section.require("at", "\"5min\"")?.parse(Param::of::<Duration>("", ""))?;
         if at >= duration {
             warnings.push(section.problem(
@@ -40,21 +44,60 @@ impl Event {
             ));
         }
         let action = section.require("action", "\"fail\"")?.parse(Param::of::<Action>("", ""))?;
+        if action == Action::Cut {
+            return Self::read_cut(section, at, topology);
+        }
         let nodes = topology.nodes(&section.require("node", "7")?)?;
         let to = (action == Action::Move)
             .then(|| section.require("to", "[10, 20]")?.vector(COORDINATE))
             .transpose()?;
-        Ok(Self { at, action, nodes, to })
+        Ok(Self { at, action, nodes, to, until: None })
+    }
+
+    fn read_cut(section: &Section<'_>, at: Duration, topology: &Topology) -> Result<Self, Problem> {
+        let link = section.require("link", "[3, 7]")?;
+        let nodes = topology.nodes(&link)?;
+        if nodes.len() != 2 {
+            return Err(link.problem("a link joins two nodes", "write a list such as [3, 7]"));
+        }
+        let until = section.get("until").map(|until| until.parse(Param::of::<Duration>("", "")));
+        let until = until.transpose()?;
+        if until.is_some_and(|until| until <= at) {
+            return Err(section.problem(
+                "until",
+                "it is not after the cut",
+                "give the time at which the cut ends",
+            ));
+        }
+        Ok(Self { at, action: Action::Cut, nodes, to: None, until })
+    }
+
+    /// The nodes that it moves.
+    pub fn moved(&self) -> &[usize] {
+        if self.action == Action::Move { &self.nodes } else { &[] }
     }
 
     pub fn plan(&self, plan: &mut Plan) {
-        for node in &self.nodes {
-            plan.record("event")
+        if self.action == Action::Cut {
+            plan.record("cut")
                 .time("at", self.at)
-                .field("action", self.action)
-                .field("node", node);
-            if let Some(to) = self.to {
-                plan.position(to);
+                .field("a", self.nodes[0])
+                .field("b", self.nodes[1]);
+            if let Some(until) = self.until {
+                plan.time("until", until);
+            }
+            return;
+        }
+        let steps = match self.action {
+            Action::Start => vec![(Duration::ZERO, Action::Fail), (self.at, Action::Recover)],
+            action => vec![(self.at, action)],
+        };
+        for node in &self.nodes {
+            for (at, action) in &steps {
+                plan.record("event").time("at", *at).field("action", action).field("node", node);
+                if let Some(to) = self.to {
+                    plan.position(to);
+                }
             }
         }
     }

@@ -9,6 +9,7 @@ use lln_protocols::{choice, parameters};
 choice! {
     enum Kind {
         Csma = "csma",
+        Lpl = "lpl",
     }
 }
 
@@ -20,10 +21,6 @@ parameters! {
         queue: u16 = "16", range = "1" ..= "10000";
         /// How many more the queue takes if they are control frames.
         control_reserve: u16 = "4", range = "0" ..= "10000";
-        /// The first backoff exponent (macMinBE).
-        min_be: u8 = "3", range = "0" ..= "8";
-        /// The greatest backoff exponent (macMaxBE).
-        max_be: u8 = "5", range = "3" ..= "8";
         /// How often a busy channel is assessed again (macMaxCSMABackoffs).
         max_backoffs: u8 = "4", range = "0" ..= "5";
         /// How often an unacknowledged frame is sent again (macMaxFrameRetries).
@@ -31,24 +28,58 @@ parameters! {
     }
 }
 
-pub struct Mac(Settings);
+parameters! {
+    struct Csma {
+        /// The first backoff exponent (macMinBE).
+        min_be: u8 = "3", range = "0" ..= "8";
+        /// The greatest backoff exponent (macMaxBE).
+        max_be: u8 = "5", range = "3" ..= "8";
+    }
+}
+
+parameters! {
+    struct Lpl {
+        /// How often a sleeping radio checks the channel.
+        check_rate: f64 = "8", range = "0.1" ..= "64", unit = "Hz";
+        /// Whether a sender learns when each neighbour wakes.
+        phase_lock: bool = "true";
+        /// Whether sinks keep their radios on.
+        sink_awake: bool = "false";
+        /// The power from which the channel counts as busy; auto is the radio's sensitivity.
+        cca_threshold: Option<f64> = "auto", range = "-120" ..= "0", unit = "dBm";
+    }
+}
+
+pub struct Mac {
+    common: Settings,
+    own: Settings,
+}
+
+fn csma(section: &Section<'_>) -> Result<Settings, Problem> {
+    let settings = section.settings(Csma::PARAMS)?;
+    let Csma { min_be, max_be } = (&settings).into();
+    if min_be > max_be {
+        return Err(section.problem(
+            "min_be",
+            format!("{min_be} is more than max_be, {max_be}"),
+            "lower min_be or raise max_be",
+        ));
+    }
+    Ok(settings)
+}
 
 impl Mac {
     pub fn read(section: &Section<'_>) -> Result<Self, Problem> {
-        section.allow(&[], &[Config::PARAMS])?;
-        let settings = section.settings(Config::PARAMS)?;
-        let Config { min_be, max_be, .. } = (&settings).into();
-        if min_be > max_be {
-            return Err(section.problem(
-                "min_be",
-                format!("{min_be} is more than max_be, {max_be}"),
-                "lower min_be or raise max_be",
-            ));
-        }
-        Ok(Self(settings))
+        section.allow(&[], &[Config::PARAMS, Csma::PARAMS, Lpl::PARAMS])?;
+        let common = section.settings(Config::PARAMS)?;
+        let own = match Config::from(&common).kind {
+            Kind::Csma => csma(section)?,
+            Kind::Lpl => section.settings(Lpl::PARAMS)?,
+        };
+        Ok(Self { common, own })
     }
 
     pub fn plan(&self, plan: &mut Plan) {
-        plan.record("mac").settings(&self.0);
+        plan.record("mac").settings(&self.common).settings(&self.own);
     }
 }

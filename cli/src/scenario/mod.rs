@@ -1,10 +1,15 @@
 //! Scenario files. Each table has a module that reads it and writes its lines of a run's plan.
 
+mod energy;
 mod events;
+mod import;
+mod links;
 mod mac;
+mod mobility;
 mod protocol;
 mod radio;
 mod section;
+mod selection;
 mod sweep;
 mod topology;
 mod traffic;
@@ -36,6 +41,8 @@ pub struct Scenario {
     pub protocol: protocol::Protocol,
     radio: radio::Radio,
     mac: mac::Mac,
+    energy: energy::Energy,
+    mobility: Vec<mobility::Mobility>,
     traffic: Vec<traffic::Traffic>,
     events: Vec<events::Event>,
 }
@@ -47,6 +54,8 @@ enum Draw {
     Placement,
     /// The nodes of the traffic table of that index.
     Traffic(usize),
+    /// The nodes and the ways of the mobility table of that index.
+    Mobility(usize),
 }
 
 impl Draw {
@@ -54,6 +63,7 @@ impl Draw {
         let purpose = match self {
             Self::Placement => 0,
             Self::Traffic(index) => 1000 + index as u64,
+            Self::Mobility(index) => (1 << 30) + index as u64,
         };
         fastrand::Rng::with_seed(purpose << 32 | seed).fork()
     }
@@ -62,15 +72,31 @@ impl Draw {
 impl Scenario {
     fn read(top: &Section<'_>, warnings: &mut Vec<Problem>) -> Result<Self, Problem> {
         top.allow(
-            &["seeds", "topology", "radio", "mac", "protocol", "traffic", "event", "sweep"],
+            &[
+                "seeds", "topology", "radio", "mac", "protocol", "traffic", "event", "sweep",
+                "energy", "mobility",
+            ],
             &[Top::PARAMS],
         )?;
         let Top { duration } = Top::from(&top.settings(Top::PARAMS)?);
-        let seeds = top.get("seeds").as_ref().map_or(Ok(vec![1]), read_seeds)?;
+        let seeds = top.get("seeds").as_ref().map(read_seeds).transpose()?;
         let protocol = protocol::Protocol::read(&top.section("protocol")?)?;
-        let topology = topology::Topology::read(&top.section("topology")?, &protocol)?;
-        let radio = radio::Radio::read(&top.section("radio")?)?;
+        let import = import::Import::read(top, warnings)?;
+        let seeds = seeds.unwrap_or(vec![import.as_ref().and_then(|i| i.seed).unwrap_or(1).into()]);
+        let mut topology =
+            topology::Topology::read(&top.section("topology")?, &protocol, import.as_ref())?;
+        let radio = top.section("radio")?;
+        let radio = radio::Radio::read(&radio, duration, import.as_ref(), &topology, warnings)?;
         let mac = mac::Mac::read(&top.section("mac")?)?;
+        let energy = energy::Energy::read(&top.section("energy")?, &radio)?;
+        if let Some(import) = import.as_ref().filter(|import| !import.located)
+            && (protocol.profile.knows_positions || energy.needs_positions())
+        {
+            return Err(import.place.problem(
+                "the trace has no positions, and the protocol or the energy model needs them",
+                "give a position file under [topology], and the trace under [radio]",
+            ));
+        }
         let tables = if top.has("traffic") {
             top.sections("traffic")?
         } else {
@@ -79,8 +105,29 @@ impl Scenario {
         let read_traffic = |table| traffic::Traffic::read(table, duration, &topology, &protocol);
         let traffic = tables.iter().map(read_traffic).collect::<Result<_, _>>()?;
         let read_event = |table| events::Event::read(table, duration, &topology, warnings);
-        let events = top.sections("event")?.iter().map(read_event).collect::<Result<_, _>>()?;
-        Ok(Self { duration, seeds, topology, protocol, radio, mac, traffic, events })
+        let tables = top.sections("event")?;
+        let events: Vec<_> = tables.iter().map(read_event).collect::<Result<_, _>>()?;
+        let moved = events.iter().flat_map(events::Event::moved).copied().collect();
+        let mobility = mobility::read(top, duration, import.as_ref(), moved, &mut topology)?;
+        if !mobility.is_empty() && radio.is_trace() {
+            warnings.push(top.problem(
+                "mobility",
+                "the links come from a trace, so movement does not change them",
+                "use another radio model",
+            ));
+        }
+        Ok(Self {
+            duration,
+            seeds,
+            topology,
+            protocol,
+            radio,
+            mac,
+            energy,
+            mobility,
+            traffic,
+            events,
+        })
     }
 
     /// The plan of the run with that seed.
@@ -92,11 +139,15 @@ impl Scenario {
             .field("pcap", u8::from(pcap));
         self.radio.plan(&mut plan);
         self.mac.plan(&mut plan);
+        self.energy.plan(&mut plan);
         self.protocol.plan(&mut plan);
         let places = self.topology.place(seed);
         self.topology.plan(&mut plan, &places);
         for (index, traffic) in self.traffic.iter().enumerate() {
             traffic.plan(&mut plan, &self.topology.sinks, &places, Draw::Traffic(index).rng(seed));
+        }
+        for (index, mobility) in self.mobility.iter().enumerate() {
+            mobility.plan(&mut plan, &places, Draw::Mobility(index).rng(seed));
         }
         for event in &self.events {
             event.plan(&mut plan);

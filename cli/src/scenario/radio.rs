@@ -1,22 +1,21 @@
 //! `[radio]`: who hears whom.
 
+use super::import::Import;
+use super::links::Links;
 use super::section::Section;
+use super::topology::Topology;
 use crate::input::Problem;
+use crate::input::cooja::Medium;
 use crate::plan::Plan;
-use lln_protocols::params::Settings;
+use lln_protocols::params::{Param, Settings};
 use lln_protocols::{choice, parameters};
+use std::time::Duration;
 
 choice! {
     enum Model {
         LogDistance = "log-distance",
         UnitDisk = "unit-disk",
-    }
-}
-
-parameters! {
-    struct Common {
-        /// How signals fade with distance.
-        model: Model = "log-distance";
+        Trace = "trace",
     }
 }
 
@@ -43,12 +42,17 @@ parameters! {
         range: f64 = "50", range = "0.001" ..= "1000000", unit = "m";
         /// How far frames disturb and are sensed; auto is the range.
         interference_range: Option<f64> = "auto", range = "0.001" ..= "1000000", unit = "m";
+        /// The chance that a frame goes on air at all.
+        success_tx: f64 = "1", range = "0" ..= "1";
+        /// The chance that it is received at the edge of the range.
+        success_rx: f64 = "1", range = "0" ..= "1";
     }
 }
 
 pub struct Radio {
     model: Model,
     settings: Settings,
+    links: Option<Links>,
 }
 
 fn log_distance(section: &Section<'_>) -> Result<Settings, Problem> {
@@ -71,12 +75,27 @@ fn log_distance(section: &Section<'_>) -> Result<Settings, Problem> {
     Ok(settings)
 }
 
-fn unit_disk(section: &Section<'_>) -> Result<Settings, Problem> {
-    let mut settings = section.settings(UnitDisk::PARAMS)?;
-    let UnitDisk { range, interference_range } = (&settings).into();
+fn unit_disk(section: &Section<'_>, import: Option<&Import>) -> Result<Settings, Problem> {
+    let mut settings = Settings::new(UnitDisk::PARAMS);
+    let mut least_interference = 0.0;
+    if let Some(Import { medium: Some(medium), place, .. }) = import
+        && let Medium::UnitDisk { range, interference_range, success_tx, success_rx } = *medium
+    {
+        for (key, value) in
+            [("range", range), ("success_tx", success_tx), ("success_rx", success_rx)]
+        {
+            let what = format!("the file's {key}");
+            settings
+                .set(key, &value.to_string())
+                .map_err(|reason| place.bad_value(&what, reason))?;
+        }
+        least_interference = interference_range.min(1e6);
+    }
+    section.apply(UnitDisk::PARAMS, &mut settings)?;
+    let UnitDisk { range, interference_range, .. } = (&settings).into();
     match interference_range {
         None => settings
-            .set("interference_range", &range.to_string())
+            .set("interference_range", &range.max(least_interference).to_string())
             .expect("both have the same range"),
         Some(given) if given < range => {
             return Err(section.problem(
@@ -91,17 +110,79 @@ fn unit_disk(section: &Section<'_>) -> Result<Settings, Problem> {
 }
 
 impl Radio {
-    pub fn read(section: &Section<'_>) -> Result<Self, Problem> {
-        section.allow(&[], &[Common::PARAMS, LogDistance::PARAMS, UnitDisk::PARAMS])?;
-        let Common { model } = Common::from(&section.settings(Common::PARAMS)?);
-        let settings = match model {
-            Model::LogDistance => log_distance(section)?,
-            Model::UnitDisk => unit_disk(section)?,
+    /// The model that the table asks for, by name or by giving a file.
+    fn chosen(section: &Section<'_>) -> Result<Option<Model>, Problem> {
+        section
+            .allow(&["model", "file"], &[LogDistance::PARAMS, UnitDisk::PARAMS, Links::PARAMS])?;
+        let named = section.get("model").map(|model| model.parse(Param::of::<Model>("", "")));
+        Ok(named.transpose()?.or(section.has("file").then_some(Model::Trace)))
+    }
+
+    /// Whether the table takes its links from a file of its own.
+    pub fn has_trace(section: &Section<'_>) -> Result<bool, Problem> {
+        Ok(Self::chosen(section)? == Some(Model::Trace) && section.has("file"))
+    }
+
+    /// What the table leaves out comes from the file that gave the nodes, if that has a medium.
+    pub fn read(
+        section: &Section<'_>,
+        duration: Duration,
+        import: Option<&Import>,
+        topology: &Topology,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Self, Problem> {
+        let model = Self::chosen(section)?.unwrap_or_else(|| match import {
+            Some(Import { medium: Some(Medium::UnitDisk { .. }), .. }) => Model::UnitDisk,
+            Some(Import { medium: Some(Medium::Other(name)), place, .. }) => {
+                warnings.push(place.problem(
+                    format!(
+                        "the radio medium ({name}) is not carried over; log-distance stands in"
+                    ),
+                    "choose a model and its figures under [radio]",
+                ));
+                Model::LogDistance
+            }
+            Some(import) if import.medium.is_some() || !import.located => Model::Trace,
+            _ => Model::LogDistance,
+        });
+        if let Some(import) = import.filter(|import| !import.located && model != Model::Trace) {
+            return Err(import.place.problem(
+                format!("the trace has no positions, which the {model} model needs"),
+                "use the trace model, or a position file",
+            ));
+        }
+        let (settings, links) = match model {
+            Model::LogDistance => (log_distance(section)?, None),
+            Model::UnitDisk => (unit_disk(section, import)?, None),
+            Model::Trace => (
+                Settings::new([]),
+                Some(Links::read(section, duration, import, topology, warnings)?),
+            ),
         };
-        Ok(Self { model, settings })
+        Ok(Self { model, settings, links })
+    }
+
+    pub fn is_trace(&self) -> bool {
+        self.model == Model::Trace
+    }
+
+    /// How far frames carry, in metres; a trace does not say.
+    pub fn range(&self) -> Option<f64> {
+        match self.model {
+            Model::LogDistance => {
+                let radio = LogDistance::from(&self.settings);
+                let margin = radio.tx_power - radio.sensitivity - radio.reference_loss;
+                Some(10_f64.powf(margin / (10.0 * radio.exponent)))
+            }
+            Model::UnitDisk => Some(UnitDisk::from(&self.settings).range),
+            Model::Trace => None,
+        }
     }
 
     pub fn plan(&self, plan: &mut Plan) {
         plan.record("radio").field("model", self.model).settings(&self.settings);
+        if let Some(links) = &self.links {
+            links.plan(plan);
+        }
     }
 }

@@ -1,9 +1,10 @@
 //! Typed reading of a scenario's tables, with errors that name the place and the fix.
 
 use super::tree::{Data, Entry, Item, join};
-use crate::input::{Place, Problem};
+use crate::input::{Place, Problem, Source};
 use lln_protocols::params::{Field, Kind, Param, Settings, Value, closest};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// A coordinate in metres.
 pub const COORDINATE: Param = Param::of::<f64>("", "0").range("-1e7", "1e7").unit("m");
@@ -180,6 +181,11 @@ impl<'a> Given<'a> {
     /// A path, which starts from the folder of the file that gives it.
     pub fn path(&self) -> Result<PathBuf, Problem> {
         Ok(self.item.place.source.folder.join(self.text()?))
+    }
+
+    /// The text of the file that the value names.
+    pub fn read_file(&self) -> Result<Arc<Source>, Problem> {
+        Source::read(&self.path()?, Some(&self.item.place))
     }
 
     fn existing_file(&self) -> Result<PathBuf, Problem> {

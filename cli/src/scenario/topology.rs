@@ -1,18 +1,17 @@
 //! `[topology]`: which nodes there are and where they stand.
 
 use super::Draw;
+use super::import::Import;
 use super::protocol::Protocol;
 use super::section::{COORDINATE, Given, Section};
-use crate::input::{Problem, Source, positions};
+use crate::input::Problem;
 use crate::plan::Plan;
 use crate::results::cell;
 use lln_protocols::contract::Roots;
 use lln_protocols::params::{Param, closest};
 use lln_protocols::{choice, parameters};
 
-/// Short addresses from 0x8000 on are for multicast, and 0 is not used.
-const MAX_NODES: usize = 0x7fff;
-const SIDE: Param = Param::of::<f64>("", "0").range("0", "1e6").unit("m");
+pub const SIDE: Param = Param::of::<f64>("", "0").range("0", "1e6").unit("m");
 
 choice! {
     enum Kind {
@@ -45,11 +44,14 @@ parameters! {
     }
 }
 
-parameters! {
-    struct File {
-        /// The metres in one unit of the file.
-        scale: f64 = "1", range = "0.000001" ..= "1000000";
-    }
+/// Where a moving node starts.
+pub enum Start {
+    At([f64; 3]),
+    /// The point of a level circle that is nearest to the node's own place.
+    OnCircle {
+        centre: [f64; 3],
+        radius: f64,
+    },
 }
 
 enum Layout {
@@ -65,6 +67,7 @@ pub struct Topology {
     layout: Layout,
     /// Where the first sink stands instead.
     sink_position: Option<[f64; 3]>,
+    starts: Vec<(usize, Start)>,
 }
 
 /// Node 0 in the middle, and 6, 12, 18 ... nodes on the rings round it. The last ring's nodes are
@@ -103,37 +106,24 @@ fn generate(kind: Kind, section: &Section<'_>) -> Result<(Vec<String>, Layout), 
     Ok((ids, Layout::Fixed((0..nodes).map(place).collect())))
 }
 
-fn load(section: &Section<'_>) -> Result<(Vec<String>, Layout), Problem> {
-    let File { scale } = File::from(&section.settings(File::PARAMS)?);
-    let file = section.require("file", "\"motes.csv\"")?;
-    let nodes = positions::read(&Source::read(&file.path()?, Some(&file.item.place))?)?;
-    if !(2..=MAX_NODES).contains(&nodes.len()) {
-        return Err(file.problem(
-            format!("the file holds {} nodes", nodes.len()),
-            format!("a network has 2 to {MAX_NODES}"),
-        ));
-    }
-    let (ids, places) =
-        nodes.into_iter().map(|node| (node.id, node.position.map(|c| c * scale))).unzip();
-    Ok((ids, Layout::Fixed(places)))
-}
-
 impl Topology {
-    pub fn read(section: &Section<'_>, protocol: &Protocol) -> Result<Self, Problem> {
-        section.allow(
-            &["kind", "sink", "sink_position", "area", "file"],
-            &[Generated::PARAMS, Regular::PARAMS, Grid::PARAMS, File::PARAMS],
-        )?;
-        let kind = match section.get("kind") {
-            Some(kind) => kind.parse(Param::of::<Kind>("", ""))?,
-            None if section.has("file") => Kind::File,
-            None => Kind::Grid,
+    /// Whether the table says which nodes there are; if not, a trace may.
+    pub fn is_given(section: &Section<'_>) -> bool {
+        ["kind", "nodes", "spacing", "columns", "area"].iter().any(|key| section.has(key))
+    }
+
+    pub fn read(
+        section: &Section<'_>,
+        protocol: &Protocol,
+        import: Option<&Import>,
+    ) -> Result<Self, Problem> {
+        let (ids, layout) = match import {
+            Some(import) => (import.ids.clone(), Layout::Fixed(import.places.clone())),
+            None => generate(Self::kind(section)?, section)?,
         };
-        let (ids, layout) =
-            if kind == Kind::File { load(section)? } else { generate(kind, section)? };
         let sink_position =
             section.get("sink_position").map(|at| at.vector(COORDINATE)).transpose()?;
-        let mut topology = Self { ids, sinks: vec![0], layout, sink_position };
+        let mut topology = Self { ids, sinks: vec![0], layout, sink_position, starts: Vec::new() };
         if let Some(sink) = section.get("sink") {
             topology.sinks = topology.nodes(&sink)?;
             if topology.sinks.len() > 1 && protocol.profile.roots == Roots::One {
@@ -143,6 +133,39 @@ impl Topology {
             }
         }
         Ok(topology)
+    }
+
+    fn kind(section: &Section<'_>) -> Result<Kind, Problem> {
+        section.allow(
+            &["kind", "sink", "sink_position", "area", "file", "scale"],
+            &[Generated::PARAMS, Regular::PARAMS, Grid::PARAMS],
+        )?;
+        match section.get("kind") {
+            Some(kind) => kind.parse(Param::of::<Kind>("", "")),
+            None if section.has("file") => Ok(Kind::File),
+            None => Ok(Kind::Grid),
+        }
+    }
+
+    /// The file that the table takes its nodes from.
+    pub fn file<'a>(section: &Section<'a>) -> Result<Option<Given<'a>>, Problem> {
+        let wanted = Self::kind(section)? == Kind::File;
+        wanted.then(|| section.require("file", "\"motes.csv\"")).transpose()
+    }
+
+    /// Has a node start where its movement does.
+    pub fn start(&mut self, node: usize, start: Start) {
+        self.starts.push((node, start));
+    }
+
+    /// The lowest and the highest corner of the box that the nodes are laid out in.
+    pub fn field(&self) -> [[f64; 3]; 2] {
+        match &self.layout {
+            Layout::Random(area) => [[0.0; 3], *area],
+            Layout::Fixed(places) => [f64::min, f64::max].map(|outer| {
+                [0, 1, 2].map(|i| places.iter().map(|place| place[i]).fold(places[0][i], outer))
+            }),
+        }
     }
 
     /// The node that a value names by id.
@@ -193,6 +216,16 @@ impl Topology {
         };
         if let Some(position) = self.sink_position {
             places[self.sinks[0]] = position;
+        }
+        for (node, start) in &self.starts {
+            let [x, y, z] = places[*node];
+            places[*node] = match *start {
+                Start::At(position) => position,
+                Start::OnCircle { centre, radius } => {
+                    let (sin, cos) = (y - centre[1]).atan2(x - centre[0]).sin_cos();
+                    [centre[0] + radius * cos, centre[1] + radius * sin, z]
+                }
+            };
         }
         places
     }

@@ -2,10 +2,11 @@
 
 use super::protocol::Protocol;
 use super::section::Section;
+use super::selection::Selection;
 use super::topology::Topology;
 use crate::input::Problem;
 use crate::plan::Plan;
-use lln_protocols::params::{Param, format_duration};
+use lln_protocols::params::{Settings, format_duration};
 use lln_protocols::{choice, parameters};
 use std::time::Duration;
 
@@ -17,11 +18,30 @@ choice! {
     }
 }
 
+choice! {
+    enum Timing {
+        Periodic = "periodic",
+        Poisson = "poisson",
+        OnOff = "on-off",
+    }
+}
+
+parameters! {
+    struct Bursts {
+        /// The mean length of a spell of sending.
+        on: Duration = "30s", range = "1ms" ..= "3650d";
+        /// The mean length of a silence.
+        off: Duration = "30s", range = "1ms" ..= "3650d";
+    }
+}
+
 parameters! {
     struct Config {
         /// Who sends to whom.
         pattern: Pattern = "to-sink";
-        /// The time between the packets of one flow.
+        /// How a flow's packets are spread in time.
+        timing: Timing = "periodic";
+        /// The time between the packets of one flow, or its mean.
         interval: Duration = "10s", range = "100us" ..= "3650d";
         /// The application's bytes in a packet.
         payload: u16 = "30", range = "1" ..= "65535", unit = "B";
@@ -29,59 +49,6 @@ parameters! {
         start: Option<Duration> = "auto";
         /// When they end; auto is 10 s before the end, or a tenth of the time left if that is less.
         stop: Option<Duration> = "auto";
-    }
-}
-
-/// Some nodes: `count` of `among`, drawn for each seed.
-struct Selection {
-    among: Vec<usize>,
-    count: usize,
-}
-
-impl Selection {
-    /// A list of ids or a count; by default, all but the sinks.
-    fn read(
-        section: &Section<'_>,
-        key: &str,
-        topology: &Topology,
-        sinks_allowed: bool,
-    ) -> Result<Self, Problem> {
-        let others: Vec<_> =
-            (0..topology.ids.len()).filter(|node| !topology.sinks.contains(node)).collect();
-        let (count, among) = match section.get(key) {
-            None => (others.len(), others),
-            Some(given) if given.is_list() => {
-                let nodes = topology.nodes(&given)?;
-                if let Some(sink) =
-                    nodes.iter().find(|node| !sinks_allowed && topology.sinks.contains(node))
-                {
-                    return Err(given.problem(
-                        format!("node {} is a sink", topology.ids[*sink]),
-                        "leave it out of the list",
-                    ));
-                }
-                (nodes.len(), nodes)
-            }
-            Some(given) => (given.parse::<u32>(Param::of::<u32>("", ""))? as usize, others),
-        };
-        if !(1..=among.len()).contains(&count) {
-            let fix = format!(
-                "there are {} nodes besides sinks; to name nodes, write a list such as [3, 7]",
-                among.len()
-            );
-            return Err(section.problem(key, format!("a count of {count} is out of range"), fix));
-        }
-        Ok(Self { among, count })
-    }
-
-    fn draw(&self, rng: &mut fastrand::Rng) -> Vec<usize> {
-        let mut nodes = self.among.clone();
-        if self.count < nodes.len() {
-            rng.shuffle(&mut nodes);
-            nodes.truncate(self.count);
-            nodes.sort_unstable();
-        }
-        nodes
     }
 }
 
@@ -94,6 +61,8 @@ enum Ends {
 
 pub struct Traffic {
     ends: Ends,
+    timing: Timing,
+    bursts: Settings,
     interval: Duration,
     payload: u16,
     start: Duration,
@@ -146,8 +115,8 @@ impl Traffic {
         topology: &Topology,
         protocol: &Protocol,
     ) -> Result<Self, Problem> {
-        section.allow(&["sources", "destinations"], &[Config::PARAMS])?;
-        let Config { pattern, interval, payload, start, stop } =
+        section.allow(&["sources", "destinations"], &[Config::PARAMS, Bursts::PARAMS])?;
+        let Config { pattern, timing, interval, payload, start, stop } =
             Config::from(&section.settings(Config::PARAMS)?);
         let most = protocol.max_payload();
         if usize::from(payload) > most {
@@ -176,6 +145,8 @@ impl Traffic {
         }
         Ok(Self {
             ends: read_ends(section, pattern, topology, protocol)?,
+            timing,
+            bursts: section.settings(if timing == Timing::OnOff { Bursts::PARAMS } else { &[] })?,
             interval,
             payload,
             start,
@@ -224,6 +195,7 @@ impl Traffic {
         for (from, to) in self.flows(sinks, places, rng) {
             plan.record("flow").field("from", from).field("to", to).field("payload", self.payload);
             plan.time("interval", self.interval).time("start", self.start).time("stop", self.stop);
+            plan.field("timing", self.timing).settings(&self.bursts);
         }
     }
 }

@@ -29,10 +29,23 @@ pub struct Entry {
     pub used: Cell<bool>,
 }
 
+/// TOML knows `true` and `false` in lower case only. Every span stays as it is.
+fn lower_truth_values(text: &str) -> String {
+    let mut lowered = text.to_owned();
+    for error in DeTable::parse_recoverable(text).1 {
+        let word = error.span().and_then(|span| lowered.get_mut(span));
+        if let Some(word) = word.filter(|w| ["true", "false"].contains(&&*w.to_lowercase())) {
+            word.make_ascii_lowercase();
+        }
+    }
+    lowered
+}
+
 impl Item {
     /// Reads a TOML document.
     pub fn parse(source: &Arc<Source>) -> Result<Self, Problem> {
-        let table = DeTable::parse(&source.text).map_err(|error| {
+        let text = lower_truth_values(&source.text);
+        let table = DeTable::parse(&text).map_err(|error| {
             let fix = match error.message() {
                 message if message.contains("duplicate") => "give each key and table once",
                 _ => {

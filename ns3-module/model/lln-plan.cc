@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-#include "plan.h"
+#include "lln-plan.h"
 
-#include "ns3/lln-fail.h"
+#include "lln-fail.h"
 
 #include <charconv>
 #include <fstream>
 #include <sstream>
 
-namespace ns3::lln::runner
+namespace ns3::lln
 {
 
 Record::Record(const std::string& line)
@@ -75,6 +75,28 @@ Record::GetCount(const std::string& key) const
     return Parse<uint64_t>(key);
 }
 
+bool
+Record::GetFlag(const std::string& key) const
+{
+    return GetText(key) == "true";
+}
+
+Vector
+Record::GetPosition() const
+{
+    return {GetNumber("x"), GetNumber("y"), GetNumber("z")};
+}
+
+Ptr<Node>
+Record::GetNode(const std::string& key, const NodeContainer& nodes) const
+{
+    if (GetCount(key) >= nodes.GetN())
+    {
+        Fail("the plan's " + m_kind + " line names a node that does not exist");
+    }
+    return nodes.Get(GetCount(key));
+}
+
 Time
 Record::GetTime(const std::string& key) const
 {
@@ -114,4 +136,4 @@ Plan::One(const std::string& kind) const
     return All(kind).front();
 }
 
-} // namespace ns3::lln::runner
+} // namespace ns3::lln

@@ -5,6 +5,7 @@ mod commands;
 mod input;
 mod learning;
 mod plan;
+mod report;
 mod results;
 mod scenario;
 
@@ -21,12 +22,19 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Write a commented scenario to start from
+    Init(commands::init::Args),
     /// Simulate a scenario
     Run(commands::run::Args),
+    /// Write the report and the summary of a folder of results again
+    Report(commands::report::Args),
     /// Check a scenario without simulating it
     Check(commands::check::Args),
     /// List the protocols, or one protocol's parameters
     Protocols(commands::protocols::Args),
+    /// One task of a Slurm job array
+    #[command(hide = true)]
+    Task(campaign::slurm::Task),
     #[command(flatten)]
     Learning(learning::Command),
 }
@@ -34,6 +42,9 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(args) => commands::run::run(&args),
+        Command::Init(args) => commands::init::run(&args),
+        Command::Report(args) => commands::report::run(&args),
+        Command::Task(task) => task.run(),
         Command::Check(args) => commands::check::run(&args),
         Command::Protocols(args) => commands::protocols::run(&args),
         Command::Learning(command) => learning::run(&command),
@@ -42,6 +53,10 @@ fn main() -> ExitCode {
     if let Some(problem) = error.downcast_ref::<input::Problem>() {
         eprint!("{}", problem.render("error"));
         return ExitCode::from(2);
+    }
+    if let Some(stopped) = error.downcast_ref::<campaign::Interrupted>() {
+        eprintln!("{stopped}");
+        stopped.end_process();
     }
     eprintln!("error: {error:#}");
     ExitCode::FAILURE

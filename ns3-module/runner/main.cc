@@ -5,6 +5,7 @@
 
 #include "events.h"
 #include "extension.h"
+#include "fingerprint.h"
 
 #include "ns3/lln-radio-helper.h"
 #include "ns3/rng-seed-manager.h"
@@ -26,11 +27,12 @@ main(int argc, char* argv[])
     }
     if (std::string(argv[1]) == "--version")
     {
-        std::cout << LLN_NS3_VERSION << '\n';
+        std::cout << LLN_NS3_VERSION << '\n' << Fingerprint() << '\n';
         return 0;
     }
     const std::filesystem::path folder(argv[1]);
     const Plan plan(folder / "plan.txt");
+    OutputFile(folder / "build.txt", Fingerprint()).Finish();
     const Record& run = plan.One("run");
     RngSeedManager::SetSeed(1);
     RngSeedManager::SetRun(run.GetCount("seed"));

@@ -1,15 +1,24 @@
 //! Carrying out all the runs of a scenario file, each in a process of its own.
 
+mod disk;
 mod folder;
+mod interrupt;
+pub mod local;
+mod manifest;
+mod order;
 mod runner;
+pub mod slurm;
 
 pub use folder::Folder;
+pub use interrupt::Interrupted;
+pub use manifest::Manifest;
+pub use order::Extras;
 pub use runner::Runner;
 
-use crate::results::Digest;
 use crate::scenario::{Point, Sweep};
 use indicatif::{ProgressBar, ProgressStyle};
-use std::sync::atomic::{AtomicUsize, Ordering};
+use order::Order;
+use std::time::Duration;
 
 /// One point of the sweep with one seed.
 pub struct Run<'a> {
@@ -39,42 +48,50 @@ impl<'a> Run<'a> {
     }
 }
 
-/// Carries out the runs, `jobs` at a time, and returns their outcomes in order.
-pub fn execute(
-    runs: &[Run<'_>],
-    runner: &Runner,
-    folder: &Folder,
-    jobs: usize,
-    pcap: bool,
-) -> Vec<anyhow::Result<Digest>> {
-    let style =
-        ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {elapsed}, {eta} left ");
-    let bar =
-        ProgressBar::new(100 * runs.len() as u64).with_style(style.expect("the template is valid"));
-    let (next, done) = (AtomicUsize::new(0), AtomicUsize::new(0));
-    let show = |done: usize| bar.set_message(format!("{done} of {} runs done", runs.len()));
-    show(0);
-    let work = || {
-        let mut outcomes = Vec::new();
-        loop {
-            let index = next.fetch_add(1, Ordering::Relaxed);
-            let Some(run) = runs.get(index) else { break outcomes };
-            let outcome = folder.fill(&run.name, |path| {
-                runner.run(path, &run.plan(pcap), || bar.inc(1))?;
-                Digest::make(run, path)
-            });
-            outcomes.push((index, outcome));
-            show(done.fetch_add(1, Ordering::Relaxed) + 1);
+/// What a backend is to do.
+pub struct Work<'a> {
+    pub folder: &'a Folder,
+    pub runner: &'a Runner,
+    /// The runs that are missing, each with the optional files that it is to have.
+    pub runs: Vec<(&'a Run<'a>, Extras)>,
+    pub time_limit: Option<Duration>,
+}
+
+impl<'a> Work<'a> {
+    /// Finds the runs that are not whole, or that lack a file of `extras`.
+    pub fn missing(
+        folder: &'a Folder,
+        runner: &'a Runner,
+        all: &'a [Run<'a>],
+        extras: Extras,
+        time_limit: Option<Duration>,
+    ) -> anyhow::Result<Self> {
+        let mut runs = Vec::new();
+        for (run, entry) in all.iter().zip(folder.manifest.runs()) {
+            let path = folder.run_path(&run.name);
+            let whole = folder.read_run(entry)?.is_some_and(|record| record.is_whole(&path));
+            if !whole && path.exists() {
+                eprintln!("warning: files of {} are damaged or gone, so it runs again", run.name);
+            }
+            let there = Extras::in_folder(&path);
+            if !whole || extras.or(there) != there {
+                runs.push((run, extras.or(there)));
+            }
         }
-    };
-    let mut outcomes: Vec<_> = std::thread::scope(|scope| {
-        let workers: Vec<_> = (0..jobs.min(runs.len())).map(|_| scope.spawn(work)).collect();
-        workers
-            .into_iter()
-            .flat_map(|worker| worker.join().expect("a worker does not panic"))
-            .collect()
-    });
-    bar.finish_and_clear();
-    outcomes.sort_by_key(|(index, _)| *index);
-    outcomes.into_iter().map(|(_, outcome)| outcome).collect()
+        Ok(Self { folder, runner, runs, time_limit })
+    }
+
+    fn order(&self, index: usize) -> Order {
+        let (run, extras) = self.runs[index];
+        Order::new(run, extras, &self.folder.manifest, self.time_limit)
+    }
+
+    /// A bar of a hundred steps for each run.
+    fn progress_bar(&self) -> ProgressBar {
+        let style =
+            ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {elapsed}, {eta} left ");
+        ProgressBar::new(100 * self.runs.len() as u64)
+            .with_style(style.expect("the template is valid"))
+            .with_finish(indicatif::ProgressFinish::AndClear)
+    }
 }

@@ -1,10 +1,13 @@
 //! One module for each subcommand.
 
 pub mod check;
+pub mod init;
 pub mod protocols;
+pub mod report;
 pub mod run;
 
 use crate::input::Problem;
+use crate::results::Layout;
 use crate::scenario::Sweep;
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
@@ -23,6 +26,7 @@ impl ScenarioArgs {
     /// Reads and checks every point of the scenario's sweep, and prints the warnings.
     pub fn load(&self) -> Result<Sweep, Problem> {
         let sweep = Sweep::load(&self.file, &self.changes)?;
+        Layout::of(&sweep).chosen_baseline(&sweep)?;
         for warning in &sweep.warnings {
             eprint!("{}", warning.render("warning"));
         }

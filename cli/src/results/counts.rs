@@ -3,8 +3,8 @@
 use super::Row;
 use anyhow::Context;
 use lln_protocols::Tally;
-use lln_protocols::contract::{Figure, Summary};
-use serde::Deserialize;
+use lln_protocols::contract::Summary;
+use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
@@ -22,6 +22,22 @@ enum Kind {
     Figure,
 }
 
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Summary")]
+enum StoredSummary {
+    Sum,
+    Mean,
+    Max,
+}
+
+/// A figure that the protocol declares.
+#[derive(Serialize, Deserialize)]
+pub struct Figure {
+    pub name: String,
+    #[serde(with = "StoredSummary")]
+    pub summary: Summary,
+}
+
 #[derive(Deserialize)]
 struct Line {
     node: usize,
@@ -35,7 +51,7 @@ struct Line {
 /// Adds the numbers to the rows of the nodes and of the run.
 pub fn read(
     path: &Path,
-    figures: &[&Figure],
+    figures: &[Figure],
     nodes: &mut [Row],
     run: &mut Row,
 ) -> anyhow::Result<()> {

@@ -1,17 +1,19 @@
 //! Figures from a run's `ledger.csv`.
 
-use super::Row;
+use super::{Profile, Row};
 use anyhow::{Context, bail};
 use lln_protocols::contract::DropCause;
 use serde::Deserialize;
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
+use std::time::Duration;
 use strum::IntoEnumIterator;
 
 #[derive(Deserialize)]
 struct Entry {
     source: String,
     destination: String,
+    sent_s: f64,
     fate: String,
     node: String,
     cause: String,
@@ -95,11 +97,17 @@ pub struct Ledger {
     pub from: Vec<Fates>,
     pub to: Vec<Fates>,
     pub drops_at: Vec<Drops>,
+    pub profile: Profile,
 }
 
 impl Ledger {
     /// `names` are the nodes' ids as the file has them.
-    pub fn read(path: &Path, names: &[String], sinks: &[usize]) -> anyhow::Result<Self> {
+    pub fn read(
+        path: &Path,
+        names: &[String],
+        sinks: &[usize],
+        duration: Duration,
+    ) -> anyhow::Result<Self> {
         let indices: HashMap<_, _> = names.iter().map(String::as_str).zip(0_usize..).collect();
         let index = |name: &str| {
             indices.get(name).copied().with_context(|| format!("there is no node `{name}`"))
@@ -113,6 +121,7 @@ impl Ledger {
             from: each.clone(),
             to: each,
             drops_at: vec![Drops::default(); names.len()],
+            profile: Profile::new(duration),
         };
         for entry in csv::Reader::from_path(path)?.deserialize() {
             let entry: Entry = entry?;
@@ -126,7 +135,9 @@ impl Ledger {
             {
                 fates.add(&entry)?;
             }
+            ledger.profile.add(entry.sent_s, entry.delay_s);
             if entry.fate == "dropped" {
+                *ledger.profile.lost_after_hops.entry(entry.hops).or_default() += 1;
                 for drops in [&mut ledger.drops, &mut ledger.drops_at[index(&entry.node)?]] {
                     *drops.0.entry(entry.cause.clone()).or_default() += 1;
                 }

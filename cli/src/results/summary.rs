@@ -1,53 +1,99 @@
-//! The table that `llnsim run` prints.
+//! Figures over the seeds of each point, and `summary.csv`.
 
-use super::Row;
-use crate::commands::columns;
+use super::{Baseline, Digest, Estimate, Layout, Row, cell};
 use std::collections::BTreeMap;
 
-/// Heading, column of `runs.csv`, factor and decimals.
-const FIGURES: [(&str, &str, f64, usize); 9] = [
-    ("sent", "sent", 1.0, 0),
-    ("delivered", "delivered", 1.0, 0),
-    ("dropped", "dropped", 1.0, 0),
-    ("in flight", "in_flight", 1.0, 0),
-    ("pdr", "pdr", 1.0, 4),
-    ("delay ms", "delay_mean_s", 1e3, 1),
-    ("p95 ms", "delay_p95_s", 1e3, 1),
-    ("hops", "hops_mean", 1.0, 2),
-    ("control frames", "control_frames", 1.0, 0),
-];
+/// The columns of `runs.csv` that say which run it is.
+const NOT_FIGURES: [&str; 4] = ["seed", "run", "protocol", "assumptions"];
 
-/// One line for each point of the sweep, with means over its seeds, and why packets were lost.
-pub fn table(keys: &[String], runs: &[Row]) -> String {
-    let protocol = ["protocol".to_owned()];
-    let keys = if keys.is_empty() { &protocol } else { keys };
-    let headings = ["seeds"].into_iter().chain(FIGURES.map(|(heading, ..)| heading));
-    let mut lines = vec![keys.iter().cloned().chain(headings.map(Into::into)).collect()];
-    for point in runs.chunk_by(|a, b| keys.iter().all(|key| a.get(key) == b.get(key))) {
-        let mut line: Vec<String> = keys.iter().map(|key| point[0].get(key).into()).collect();
-        line.push(point.len().to_string());
-        line.extend(FIGURES.map(|(_, column, factor, decimals)| {
-            let values: Vec<_> = point.iter().filter_map(|run| run.number(column)).collect();
-            let mean = factor * values.iter().sum::<f64>() / values.len() as f64;
-            if values.is_empty() { "-".into() } else { format!("{mean:.decimals$}") }
-        }));
-        lines.push(line);
-    }
-    columns(&lines, keys.len()) + "\nFigures are means over the seeds." + &drops(runs)
+pub struct Finished {
+    pub name: String,
+    pub seed: u64,
+    pub digest: Digest,
 }
 
-fn drops(runs: &[Row]) -> String {
-    let mut causes = BTreeMap::<_, u64>::new();
-    for (column, cell) in runs.iter().flat_map(Row::cells) {
-        if let (Some(cause), Ok(count @ 1..)) = (column.strip_prefix("drop_"), cell.parse::<u64>())
-        {
-            *causes.entry(cause).or_default() += count;
-        }
+/// The finished runs of a campaign.
+pub struct Results {
+    pub layout: Layout,
+    pub baseline: Option<Baseline>,
+    /// The runs of each point.
+    pub points: Vec<Vec<Finished>>,
+    /// For each point, how many runs are not finished.
+    pub missing: Vec<usize>,
+}
+
+impl Results {
+    pub fn runs(&self) -> impl Iterator<Item = &Finished> {
+        self.points.iter().flatten()
     }
-    let parts: Vec<_> = causes.iter().map(|(cause, count)| format!("{cause} {count}")).collect();
-    if parts.is_empty() {
-        String::new()
-    } else {
-        format!(" Drops in all runs: {}.", parts.join(", "))
+
+    pub fn rows(&self) -> Vec<Row> {
+        self.runs().map(|run| run.digest.row.clone()).collect()
+    }
+
+    /// The columns of `runs.csv` that hold figures.
+    pub fn metrics(&self) -> Vec<&str> {
+        let mut columns = Row::columns(self.runs().map(|run| &run.digest.row));
+        columns.retain(|name| {
+            !NOT_FIGURES.contains(name) && self.layout.axes.iter().all(|axis| axis.key != *name)
+        });
+        columns
+    }
+
+    /// Over the seeds on which the figure is defined.
+    pub fn estimate(&self, point: usize, metric: &str) -> Estimate {
+        Estimate::of(self.points[point].iter().filter_map(|run| run.digest.row.number(metric)))
+    }
+
+    /// The point that `point` is compared with; none for a point of the baseline itself.
+    pub fn base_of(&self, point: usize) -> Option<usize> {
+        let Baseline { axis, value } = self.baseline?;
+        Some(self.layout.with(point, axis, value)).filter(|base| *base != point)
+    }
+
+    /// The figure less the baseline's, seed by seed, over the seeds on which both are defined.
+    pub fn difference(&self, point: usize, metric: &str) -> Option<Estimate> {
+        let values = |point: usize| {
+            let runs = self.points[point].iter();
+            runs.filter_map(|run| Some((run.seed, run.digest.row.number(metric)?)))
+        };
+        let base: BTreeMap<_, _> = values(self.base_of(point)?).collect();
+        Some(Estimate::of(values(point).filter_map(|(seed, value)| Some(value - base.get(&seed)?))))
+    }
+
+    /// One row for each point and figure.
+    pub fn summary(&self) -> Vec<Row> {
+        let metrics = self.metrics();
+        let mut rows = Vec::new();
+        for point in 0..self.points.len() {
+            for metric in &metrics {
+                let mut row = Row::default();
+                for (index, axis) in self.layout.axes.iter().enumerate() {
+                    row.set(&axis.key, cell::name(self.layout.value(point, index)));
+                }
+                row.set("metric", metric);
+                let estimate = self.estimate(point, metric);
+                row.set("n", estimate.n);
+                write(&mut row, "", estimate);
+                let difference = self.difference(point, metric);
+                let baseline = difference.and(self.baseline).map(|b| self.layout.name(b));
+                row.set("baseline", cell::name(&baseline.unwrap_or_default()));
+                row.set("pairs", cell::number(difference.map(|d| d.n as f64)));
+                write(&mut row, "diff_", difference.unwrap_or_default());
+                row.set("p_value", cell::statistic(difference.and_then(|d| d.p_value())));
+                row.set("runs_missing", self.missing[point]);
+                rows.push(row);
+            }
+        }
+        rows
+    }
+}
+
+fn write(row: &mut Row, prefix: &str, estimate: Estimate) {
+    let (low, high) = estimate.interval().unzip();
+    let cells =
+        [("mean", estimate.mean), ("sd", estimate.sd), ("ci95_low", low), ("ci95_high", high)];
+    for (name, value) in cells {
+        row.set(&format!("{prefix}{name}"), cell::statistic(value));
     }
 }

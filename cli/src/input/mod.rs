@@ -9,7 +9,6 @@ mod problem;
 mod source;
 
 pub use problem::Problem;
-#[allow(unused_imports)]
 pub use source::files_read;
 pub use source::{Place, Source};
 

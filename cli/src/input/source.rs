@@ -13,7 +13,6 @@ const MAX_BYTES: u64 = 64 << 20;
 static FILES_READ: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 /// Every input file that has been read, once each and in order.
-#[allow(dead_code)]
 pub fn files_read() -> Vec<PathBuf> {
     FILES_READ.lock().expect("no holder panics").clone()
 }

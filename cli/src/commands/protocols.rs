@@ -2,9 +2,9 @@
 
 use super::{columns, print};
 use crate::input::Problem;
+use crate::scenario::Scenario;
 use lln_protocols::contract::Descriptor;
-use lln_protocols::params::{camel_case, closest};
-use lln_protocols::protocols::{ALL, find};
+use lln_protocols::params::closest;
 use std::fmt::Write;
 
 #[derive(clap::Args)]
@@ -15,14 +15,15 @@ pub struct Args {
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let Some(name) = &args.name else {
-        let rows: Vec<_> = ALL.iter().map(|d| vec![d.name.into(), d.help.into()]).collect();
+        let rows: Vec<_> =
+            Scenario::protocols().map(|d| vec![d.name.into(), d.help.into()]).collect();
         return print(
             &(columns(&rows, 2) + "\n`llnsim protocols NAME` gives a protocol's parameters.\n"),
         );
     };
-    let names: Vec<_> = ALL.iter().map(|d| d.name).collect();
+    let names: Vec<_> = Scenario::protocols().map(|d| d.name).collect();
     let unknown = || Problem::new(format!("there is no protocol `{name}`"), closest(name, &names));
-    print(&describe(find(name).ok_or_else(unknown)?)?)
+    print(&describe(Scenario::find_protocol(name).ok_or_else(unknown)?)?)
 }
 
 fn describe(protocol: &'static Descriptor) -> Result<String, std::fmt::Error> {
@@ -30,8 +31,7 @@ fn describe(protocol: &'static Descriptor) -> Result<String, std::fmt::Error> {
     for owner in protocol.lineage() {
         writeln!(text, "\n[protocol.{}]", owner.name)?;
         for param in owner.params {
-            let attribute =
-                format!("ns3::lln::{}::{}", camel_case(owner.name), camel_case(param.key));
+            let attribute = Scenario::attribute_of(owner, param.key);
             writeln!(text, "\n  {} = {}  ({})", param.key, param.default, param.values())?;
             writeln!(text, "{}      In C++: {attribute}", paragraph(param.help))?;
         }

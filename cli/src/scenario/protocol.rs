@@ -1,12 +1,15 @@
 //! `[protocol]` and the table of each protocol, whose keys come from its declaration.
 
+mod ns3_aodv;
+
+use super::Scenario;
 use super::section::Section;
 use crate::input::Problem;
 use crate::plan::Plan;
 use lln_protocols::contract::{Descriptor, Host, Profile};
 use lln_protocols::mesh::DATA_HEADER_SIZE;
 use lln_protocols::params::{Conflict, Settings, camel_case, closest};
-use lln_protocols::protocols::{ALL, find, l2r};
+use lln_protocols::protocols::{ALL, aodv, l2r};
 
 /// What a frame carries with short addresses and one PAN.
 const FRAME_PAYLOAD: usize = 116;
@@ -19,14 +22,35 @@ pub struct Protocol {
     pub profile: Profile,
 }
 
+impl Scenario {
+    /// Every protocol that a scenario can name: ours, and the baseline from ns-3.
+    pub fn protocols() -> impl Iterator<Item = &'static Descriptor> {
+        ALL.iter().copied().chain([&*ns3_aodv::DESCRIPTOR])
+    }
+
+    /// The protocol of that name, in any letter case.
+    pub fn find_protocol(name: &str) -> Option<&'static Descriptor> {
+        Scenario::protocols().find(|descriptor| descriptor.name.eq_ignore_ascii_case(name))
+    }
+
+    /// The ns-3 attribute that a protocol's key sets.
+    pub fn attribute_of(owner: &Descriptor, key: &str) -> String {
+        if is_baseline(owner) {
+            format!("ns3::aodv::RoutingProtocol::{}", ns3_aodv::attribute(key))
+        } else {
+            format!("ns3::lln::{}::{}", camel_case(owner.name), camel_case(key))
+        }
+    }
+}
+
 impl Protocol {
     pub fn read(section: &Section<'_>) -> Result<Self, Problem> {
-        let names: Vec<_> = ALL.iter().map(|d| d.name).collect();
+        let names: Vec<_> = Scenario::protocols().map(|d| d.name).collect();
         let descriptor = match section.get("name") {
             None => &l2r::DESCRIPTOR,
             Some(given) => {
                 let name = given.text()?;
-                find(name).ok_or_else(|| {
+                Scenario::find_protocol(name).ok_or_else(|| {
                     given.problem(format!("there is no protocol `{name}`"), closest(name, &names))
                 })?
             }
@@ -43,17 +67,24 @@ impl Protocol {
         }
         section.allow(&[&["name"], &names[..]].concat(), &[])?;
         // The tables of protocols that do not run are checked too: one file often serves several.
-        for other in ALL {
+        for other in Scenario::protocols() {
             read_table(section, other, &mut other.settings())?;
         }
         let mut settings = descriptor.settings();
+        let mut sources = lineage.clone();
+        if is_baseline(descriptor) {
+            let mut ours = aodv::DESCRIPTOR.settings();
+            read_table(section, &aodv::DESCRIPTOR, &mut ours)?;
+            ns3_aodv::share(&ours, &mut settings);
+            sources.insert(0, &aodv::DESCRIPTOR);
+        }
         for owner in &lineage {
             read_table(section, owner, &mut settings)?;
         }
         match (descriptor.profile)(&settings) {
             Ok(profile) => Ok(Self { descriptor, settings, profile }),
             Err(Conflict { key, reason }) => {
-                let tables = lineage.iter().rev().flat_map(|owner| section.section(owner.name));
+                let tables = sources.iter().rev().flat_map(|owner| section.section(owner.name));
                 let table = tables.into_iter().find(|table| table.has(key));
                 Err(table.unwrap_or(section.section(descriptor.name)?).problem(
                     key,
@@ -82,14 +113,21 @@ impl Protocol {
     }
 
     pub fn plan(&self, plan: &mut Plan) {
-        plan.record("protocol")
-            .field("name", self.name())
-            .field("host", <&str>::from(self.profile.host));
+        let baseline = is_baseline(self.descriptor);
+        let host = if baseline { self.name() } else { self.profile.host.into() };
+        plan.record("protocol").field("name", self.name()).field("host", host);
         plan.record("attributes");
+        if baseline {
+            return ns3_aodv::plan(&self.settings, plan);
+        }
         for (param, value) in self.settings.iter() {
             plan.field(&camel_case(param.key), value);
         }
     }
+}
+
+fn is_baseline(descriptor: &Descriptor) -> bool {
+    descriptor.name == ns3_aodv::DESCRIPTOR.name
 }
 
 /// Reads `[protocol.NAME]`. A variant's table may also set its base's parameters, for itself alone.

@@ -34,7 +34,8 @@ impl Aodv {
             sequence: request.originator_sequence,
             expiry: now + lifetime,
         };
-        if self.table.offer(now, request.originator, &back).is_none() || self.is_quiet(now) {
+        // After a reboot, the route on offer may be one that led through this node.
+        if self.is_quiet(now) || self.table.offer(now, request.originator, &back).is_none() {
             return;
         }
         if request.destination == self.address {
@@ -107,7 +108,6 @@ impl Aodv {
             self.outbox.send(cx, Target::Neighbour(from), 1, Message::ReplyAck);
         }
         let Some(hops) = reply.hops.checked_add(1) else { return };
-        // After a reboot, the route on offer may be one that led through this node.
         if [self.address, reply.originator].contains(&reply.destination) || self.is_quiet(now) {
             return;
         }

@@ -57,6 +57,12 @@ impl Aodv {
         }
         let next_hop = route.next_hop;
         self.table.refresh(now, next_hop, next_hop, until);
+        if self.config.break_detection == Detection::Hello {
+            // Section 6.10: a next hop that is gone before its first HELLO must be missed too.
+            let neighbour = self.neighbours.entry(next_hop);
+            let grace = now - neighbour.heard + self.config.hello_lifetime();
+            neighbour.allowed_silence.get_or_insert(grace);
+        }
         cx.forward(packet, next_hop);
     }
 

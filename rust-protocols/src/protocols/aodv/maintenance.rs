@@ -81,9 +81,7 @@ impl Aodv {
             }
             if neighbour.silent_at().is_some_and(|at| at <= now) {
                 neighbour.allowed_silence = None;
-                if now - neighbour.hello <= self.config.delete_period() {
-                    lost.push(address);
-                }
+                lost.push(address);
             }
         }
         for neighbour in lost {

@@ -37,6 +37,17 @@ StartsWithIpv4(Ptr<const Packet> packet)
 
 } // namespace
 
+struct Ipv4LinkNetDevice::Train
+{
+    /// Source, destination and identification.
+    using Name = std::tuple<Ipv4Address, Ipv4Address, uint16_t>;
+
+    Name name;
+    Mac16Address to;
+    Time started;
+    std::list<Ptr<const Packet>> packets;
+};
+
 NS_OBJECT_ENSURE_REGISTERED(Ipv4LinkNetDevice);
 
 TypeId
@@ -147,19 +158,24 @@ Ipv4LinkNetDevice::Send(Ptr<Packet> packet, const Address& dest, uint16_t protoc
         Simulator::ScheduleNow(&Ipv4LinkNetDevice::AnswerArp, this, packet);
         return true;
     }
-    if (protocolNumber != Ipv4L3Protocol::PROT_NUMBER || packet->GetSize() > PACKET_MTU)
+    if (protocolNumber != Ipv4L3Protocol::PROT_NUMBER || packet->GetSize() > PACKET_MTU ||
+        !StartsWithIpv4(packet))
     {
         return false;
     }
-    const Mac16Address to(ShortAddressOf(dest));
-    Ipv4FrameHeader header;
-    header.broadcast = to.IsBroadcast();
-    if (header.GetSerializedSize() + packet->GetSize() > Link::MTU)
+    Ipv4Header ip;
+    packet->PeekHeader(ip);
+    const Train::Name name{ip.GetSource(), ip.GetDestination(), ip.GetIdentification()};
+    auto train = m_lastTrain.lock();
+    if (train && !train->packets.empty() && train->name == name && ip.GetFragmentOffset() > 0)
     {
-        header.size = packet->GetSize();
-        header.tag = m_tag++;
+        train->packets.push_back(packet);
+        return true;
     }
-    SendFrame(packet, to, header, Simulator::Now());
+    train = std::make_shared<Train>(
+        Train{name, Mac16Address(ShortAddressOf(dest)), Simulator::Now(), {packet}});
+    m_lastTrain = train;
+    SendPacket(train);
     return true;
 }
 
@@ -178,26 +194,50 @@ Ipv4LinkNetDevice::AnswerArp(Ptr<const Packet> packet)
 }
 
 void
-Ipv4LinkNetDevice::SendFrame(Ptr<const Packet> packet,
-                             Mac16Address to,
-                             const Ipv4FrameHeader& header,
-                             Time started)
+Ipv4LinkNetDevice::SendPacket(const std::shared_ptr<Train>& train)
 {
+    const uint32_t size = train->packets.front()->GetSize();
+    Ipv4FrameHeader header;
+    header.broadcast = train->to.IsBroadcast();
+    if (header.GetSerializedSize() + size > Link::MTU)
+    {
+        header.size = size;
+        header.tag = m_tag++;
+    }
+    SendFrame(train, header);
+}
+
+void
+Ipv4LinkNetDevice::SendFrame(const std::shared_ptr<Train>& train, const Ipv4FrameHeader& header)
+{
+    const auto packet = train->packets.front();
     const uint32_t rest = packet->GetSize() - header.offset;
     const bool last = header.size == 0 || rest <= FRAGMENT_SIZE;
     const auto frame = header.size == 0
                            ? packet->Copy()
                            : packet->CreateFragment(header.offset, std::min(rest, FRAGMENT_SIZE));
     frame->AddHeader(header);
-    GetLink()->Send(frame, to, [=, this, next = header](const TxOutcome& outcome) mutable {
-        if (last || outcome.status != TxStatus::SENT)
-        {
-            const TxOutcome whole{outcome.status, outcome.attempts, Simulator::Now() - started};
-            return m_outcomeTrace(packet, to, whole);
-        }
-        next.offset += FRAGMENT_SIZE;
-        SendFrame(packet, to, next, started);
-    });
+    GetLink()->Send(frame,
+                    train->to,
+                    [this, train, last, next = header](TxOutcome outcome) mutable {
+                        const bool sent = outcome.status == TxStatus::SENT;
+                        if (sent && !last)
+                        {
+                            next.offset += FRAGMENT_SIZE;
+                            return SendFrame(train, next);
+                        }
+                        outcome.delay = Simulator::Now() - train->started;
+                        do
+                        {
+                            const auto finished = train->packets.front();
+                            train->packets.pop_front();
+                            m_outcomeTrace(finished, train->to, outcome);
+                        } while (!sent && !train->packets.empty());
+                        if (!train->packets.empty())
+                        {
+                            SendPacket(train);
+                        }
+                    });
 }
 
 void

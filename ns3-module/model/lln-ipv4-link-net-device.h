@@ -6,6 +6,7 @@
 #include "lln-link-net-device.h"
 #include "lln-reassembler.h"
 
+#include <memory>
 #include <optional>
 
 namespace ns3::lln
@@ -48,15 +49,18 @@ class Ipv4LinkNetDevice : public LinkNetDevice
     bool Send(Ptr<Packet> packet, const Address& dest, uint16_t protocolNumber) override;
 
   private:
+    /// A packet, and the IPv4 fragments that must not overtake it.
+    struct Train;
+
     void DoInitialize() override;
     void ReceiveFrame(const Mac::Reception& reception) override;
     void AnswerArp(Ptr<const Packet> packet);
+    /// Starts to send the first packet of a train.
+    void SendPacket(const std::shared_ptr<Train>& train);
     /// Queues the frame that `header` describes, and after its success the next.
-    void SendFrame(Ptr<const Packet> packet,
-                   Mac16Address to,
-                   const Ipv4FrameHeader& header,
-                   Time started);
+    void SendFrame(const std::shared_ptr<Train>& train, const Ipv4FrameHeader& header);
 
+    std::weak_ptr<Train> m_lastTrain;
     uint16_t m_tag{0};
     Reassembler m_reassembler;
     std::optional<Signal> m_signal;

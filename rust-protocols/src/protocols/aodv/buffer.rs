@@ -15,10 +15,10 @@ impl Buffer {
     }
 
     pub fn push(&mut self, cx: &mut Context<'_>, packet: Packet) {
-        if self.waiting.len() >= self.capacity {
-            if let Some(oldest) = self.take(|_| true) {
-                cx.drop(oldest, DropCause::BufferFull);
-            }
+        if self.waiting.len() >= self.capacity
+            && let Some(oldest) = self.take(|_| true)
+        {
+            cx.drop(oldest, DropCause::BufferFull);
         }
         self.waiting.push_back((cx.now() + self.patience, packet));
     }

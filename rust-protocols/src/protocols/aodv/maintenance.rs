@@ -138,12 +138,12 @@ impl Aodv {
         let mut concerned: BTreeSet<_> = packet.previous_hop.into_iter().collect();
         cx.drop(packet, cause);
         let mut sequence = None;
-        if self.table.active(now, destination).is_none() {
-            if let Some(old) = self.table.get(now, destination) {
-                old.extend(now + self.config.delete_period());
-                concerned.append(&mut old.precursors);
-                sequence = old.sequence;
-            }
+        if self.table.active(now, destination).is_none()
+            && let Some(old) = self.table.get(now, destination)
+        {
+            old.extend(now + self.config.delete_period());
+            concerned.append(&mut old.precursors);
+            sequence = old.sequence;
         }
         self.send_error(cx, &concerned, &[(destination, sequence.unwrap_or_default())]);
     }

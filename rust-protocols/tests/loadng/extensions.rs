@@ -18,6 +18,18 @@ fn a_smart_rreq_follows_known_routes_by_unicast() {
 }
 
 #[test]
+fn routers_that_heard_one_broadcast_do_not_unicast_at_once() {
+    let graph = Graph::new(4, &[(0, 1), (0, 2), (1, 3), (2, 3)]);
+    let mut net = loadng().set("smart_rreq", "true").build(&graph);
+    assert!(arrives(&mut net, 1, 0) && arrives(&mut net, 2, 0));
+    net.sent.clear();
+    trip(&mut net, 3, 0);
+    let (first, second) = (&net.sent[1], &net.sent[2]);
+    assert_eq!([first.to, second.to], [Target::Neighbour(net.address(0)); 2]);
+    assert!(first.at < second.at);
+}
+
+#[test]
 fn the_retry_of_a_smart_rreq_floods() {
     let graph = Graph::new(6, &[&two_ways().edges[..], &[(5, 0)]].concat());
     let mut net = loadng().set("smart_rreq", "true").set("rrep_delay", "1s").build(&graph);

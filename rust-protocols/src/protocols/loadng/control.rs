@@ -145,9 +145,13 @@ impl Loadng {
         if may_go_on(&request) {
             let known = self.routes.next_hop(request.destination, now);
             let smart = known.filter(|next_hop| request.has(flags::SMART) && *next_hop != from);
-            match smart.or_else(|| self.cluster_hop(&request, now)) {
-                Some(to) => self.out.send(cx, Target::Neighbour(to), Message::Rreq(request)),
-                None => self.out.relay(cx, Message::Rreq(request)),
+            let next_hop = smart.or_else(|| self.cluster_hop(&request, now));
+            let to = next_hop.map_or(Target::Broadcast, Target::Neighbour);
+            // Many routers hear a broadcast at once, so even their unicasts need the jitter.
+            if heard.broadcast || next_hop.is_none() {
+                self.out.relay(cx, to, Message::Rreq(request));
+            } else {
+                self.out.send(cx, to, Message::Rreq(request));
             }
         }
     }

@@ -70,23 +70,17 @@ impl Outbox {
         self.keep(at, Outgoing { to, message, failures: 0 });
     }
 
-    /// Broadcasts after a jitter. A better copy of an RREQ takes the place of one that still waits.
-    pub fn relay(&mut self, cx: &mut Context<'_>, message: Message) {
-        let flood = |message: &Message| match message {
+    /// Sends after a jitter. A better copy of an RREQ takes the place of one that still waits.
+    pub fn relay(&mut self, cx: &mut Context<'_>, to: Target, message: Message) {
+        let flood = |outgoing: &Outgoing| match &outgoing.message {
             Message::Rreq(request) => Some((request.originator, request.seq)),
             _ => None,
         };
+        let new = Outgoing { to, message, failures: 0 };
         let mut waiting = self.waiting.iter_mut().map(|(_, outgoing)| outgoing);
-        let same = flood(&message).and_then(|id| {
-            waiting.find(|o| o.to == Target::Broadcast && flood(&o.message) == Some(id))
-        });
-        match same {
-            Some(outgoing) => outgoing.message = message,
-            None => self.send_at(
-                cx.now() + cx.jitter(self.config.rreq_max_jitter),
-                Target::Broadcast,
-                message,
-            ),
+        match flood(&new).and_then(|id| waiting.find(|old| flood(old) == Some(id))) {
+            Some(old) => *old = new,
+            None => self.keep(cx.now() + cx.jitter(self.config.rreq_max_jitter), new),
         }
     }
 

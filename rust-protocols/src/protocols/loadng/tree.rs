@@ -69,7 +69,7 @@ impl Tree {
         if out.is_first_copy(trigger.originator, trigger.seq, now) {
             self.plan_hello(cx, out);
             if trigger.hop_limit > 0 && trigger.hop_count < u8::MAX {
-                out.relay(cx, Message::Rreq(trigger));
+                out.relay(cx, Target::Broadcast, Message::Rreq(trigger));
             }
         }
     }

@@ -233,7 +233,7 @@ impl Clusters {
             Content::Roles { .. } => {}
         }
         if notice.hop_limit > 0 {
-            out.relay(cx, Message::Notice(notice));
+            out.relay(cx, Target::Broadcast, Message::Notice(notice));
         }
     }
 

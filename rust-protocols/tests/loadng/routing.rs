@@ -263,8 +263,8 @@ proptest! {
 fn assert_no_loop(net: &Network) {
     let size = net.size();
     let mut next = vec![vec![None; size]; size];
-    for node in 0..size {
-        for route in net.routes(node) {
+    for (node, routes) in (0..size).map(|node| net.routes(node)).enumerate() {
+        for route in routes {
             next[net.index(route.destination).unwrap()][node] = net.index(route.next_hop);
         }
     }

@@ -299,7 +299,7 @@ impl Tlv {
         };
         let span = self.span(count);
         check(!span.is_empty() && span.end <= count, "TLV index")?;
-        check(!self.multivalue || self.value.len() % span.len() == 0, "TLV length")
+        check(!self.multivalue || self.value.len().is_multiple_of(span.len()), "TLV length")
     }
 
     fn read(r: &mut Reader<'_>) -> Result<Self, WireError> {

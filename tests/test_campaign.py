@@ -135,17 +135,18 @@ def test_a_second_command_waits_and_repeats_nothing(campaign, unbroken, tmp_path
     assert campaign.table() == unbroken.table()
 
 
-@pytest.mark.parametrize(
-    ("code", "flags", "words"),
-    [
-        ("echo it broke >&2; kill -SEGV $$", (), "SIGSEGV"),
-        ("echo it broke >&2; exec sleep 600", ("--set", "campaign.time_limit=3s"), "limit of 3s"),
-    ],
-)
-def test_a_failed_run_is_reported_and_the_others_go_on(campaign, unbroken, code, flags, words):
-    campaign.before("point-1-seed-2", code)
-    errors = campaign.run(*flags, status=1).stderr
-    assert words in errors and "it broke" in errors and "1 of 6 runs failed" in errors
+def test_a_run_past_its_time_limit_is_ended_and_the_next_starts(campaign):
+    campaign.before("point", "exec sleep 600")
+    errors = campaign.run("--set", "seeds=1", "--set", "campaign.time_limit=300ms", status=1).stderr
+    assert errors.count("time limit of 300ms") == errors.count("To repeat it") == 2
+    assert not any(map(is_alive, campaign.simulators().values()))
+    assert "2 of 2 runs failed or not yet done" in (campaign.out / "report.html").read_text()
+
+
+def test_a_crash_is_reported_and_the_others_go_on(campaign, unbroken):
+    campaign.before("point-1-seed-2", "echo it broke >&2; kill -SEGV $$")
+    errors = campaign.run(status=1).stderr
+    assert "SIGSEGV" in errors and "it broke" in errors and "1 of 6 runs failed" in errors
     failed = campaign.out / "failed/point-1-seed-2"
     assert f"Its log: {failed}/log.txt" in errors
     assert "1 of 6 runs failed or not yet done" in (campaign.out / "report.html").read_text()
@@ -199,7 +200,8 @@ def test_only_what_is_missing_runs(campaign, unbroken):
 
 
 def test_optional_files_are_added_later_and_change_no_figure(campaign):
-    one = ("--set", "seeds=1", "--set", "protocol.l2r.metric=etx")
+    changes = ("seeds=1", "protocol.l2r.metric=etx", "mobility.model=random-waypoint")
+    one = [word for change in changes for word in ("--set", change)]
     campaign.run(*one)
     before, run = campaign.table(), campaign.out / "runs/seed-1"
     campaign.run(*one, "--pcap")
@@ -208,6 +210,7 @@ def test_optional_files_are_added_later_and_change_no_figure(campaign):
     animation = ElementTree.parse(run / "netanim.xml").getroot()
     [row] = read_csv(campaign.out / "runs.csv")
     assert len(animation.findall("node")) == 6 and animation.findall("wpr")
+    assert animation.findall("nu[@p='p']")
     assert len(animation.findall("pr")) == row["control_frames"] + row["data_frames"]
 
 
@@ -270,6 +273,29 @@ def test_a_swept_table_does_not_undo_what_is_set_inside_it(simulate):
     results = simulate(sweep, "topology.spacing=7")
     assert [run["nodes"] for run in results.runs] == [3, 4]
     assert [node["x"] for node in results.table("nodes.csv")] == [0, 7, 14]
+
+
+def test_protocols_meet_the_same_places_movement_and_packet_times(simulate):
+    results = simulate(
+        STUDY,
+        "seeds=2",
+        "protocol.l2r.metric=etx",
+        "sweep.protocol.name=['l2r', 'rpl', 'loadng']",
+        "traffic.sources=3",
+        "mobility={ model = 'random-waypoint', speed = 2 }",
+    )
+
+    def world(run):
+        packets = results.table("ledger.csv", run)
+        places = results.table("snapshots.csv", run)
+        return (
+            sorted((row["sent_s"], row["source"], row["destination"]) for row in packets),
+            {(row["node"], row["x"], row["y"]) for row in places},
+        )
+
+    worlds = [world(run) for run in range(6)]
+    assert worlds == worlds[:2] * 3
+    assert all(one != other and len(one) > 50 for one, other in zip(*worlds[:2]))
 
 
 def test_the_summary_agrees_with_scipy(simulate):

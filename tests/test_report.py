@@ -117,6 +117,28 @@ def test_a_sweep_of_three_keys_has_a_view_of_each_part(browser, simulate):
     assert sum(text.startswith("etx: ") for text in saved["pdr-1"]) == 2
 
 
+def test_clusters_and_energy_are_drawn(browser, simulate):
+    results = simulate("""
+        duration = "100s"
+        topology.nodes = 12
+        radio.model = "unit-disk"
+        sweep."protocol.name" = ["l2r", "loadng-cluster"]
+    """)
+    heads = {row["node"]: row["head"] for row in results.table("clusters.csv", 1) if row["head"]}
+    with opened(browser, results.folder) as page:
+        assert "cluster" not in page.locator("#colour").inner_text()
+        page.select_option("#run", index=1)
+        page.locator("#time").fill("49")
+        assert page.locator("#colour").input_value() == "cluster"
+        tips = page.locator("#map .nodes title").all_text_contents()
+    assert heads
+    for node, head in heads.items():
+        assert f"cluster head: {head:.0f}" in tips[int(node)].splitlines()
+    saved = charts(results.folder)
+    assert {"energy", "energy_j", "energy_j-difference"} <= set(saved) and "duty_cycle" not in saved
+    assert f"{results.runs[0]['energy_j']:.4g}" in saved["energy_j"]
+
+
 def test_names_stay_text(browser, tmp_path):
     names = ["</script><b>x", "=1+1", "@a&amp;'", '<img src="x">', "-2+3", "{{7*7}}"]
     files = ["=A1<b>&.csv", "+<i>.csv"]

@@ -19,6 +19,7 @@ const OWN_NAMES: [&str; 6] = ["runs", "runs.csv", "summary.csv", "report.html", 
 pub const WORK: &str = ".work";
 /// Under [`WORK`]: the runs that are going on.
 pub const PARTIAL: &str = "partial";
+const DISCARDED: &str = "discarded";
 pub const FAILED: &str = "failed";
 pub const ERROR: &str = "error.txt";
 
@@ -62,7 +63,7 @@ fn conflict(folder: &Path, manifest: &Manifest) -> Option<String> {
 
 /// Takes a folder away at once, so that nobody who still writes to it can finish it.
 pub fn discard(root: &Path, path: &Path) -> io::Result<()> {
-    let aside = root.join(WORK).join(disk::unique_name("discarded"));
+    let aside = root.join(WORK).join(disk::unique_name(DISCARDED));
     match fs::rename(path, &aside) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
         // A full disk may have no room even for a name.
@@ -149,6 +150,12 @@ impl Folder {
 
     /// Removes what killed runs have left.
     pub fn tidy(&self) -> io::Result<()> {
+        for entry in fs::read_dir(self.path.join(WORK))? {
+            let entry = entry?;
+            if entry.file_name().to_string_lossy().starts_with(DISCARDED) {
+                let _ = fs::remove_dir_all(entry.path());
+            }
+        }
         discard(&self.path, &self.path.join(WORK).join(PARTIAL))
     }
 

@@ -11,7 +11,8 @@ use std::path::{Path, PathBuf};
 
 const FORMAT: u64 = 1;
 /// The lines of a plan that differ from seed to seed, or that there are many of.
-const NOT_SETTINGS: [&str; 6] = ["lln-plan", "run", "node", "sink", "flow", "event"];
+const NOT_SETTINGS: [&str; 9] =
+    ["lln-plan", "run", "node", "sink", "flow", "event", "cut", "link", "waypoint"];
 
 #[derive(Serialize, Deserialize)]
 pub struct Manifest {
@@ -70,7 +71,9 @@ impl Build {
 impl Input {
     fn read(path: &Path) -> anyhow::Result<Self> {
         let full = path.canonicalize().unwrap_or(path.into());
-        Ok(Self { path: full.display().to_string(), sha256: disk::hash_file(path)? })
+        // A pipe cannot be read twice. What came through it is in the plans.
+        let sha256 = if path.is_file() { disk::hash_file(path)? } else { String::new() };
+        Ok(Self { path: full.display().to_string(), sha256 })
     }
 }
 

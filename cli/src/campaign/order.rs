@@ -88,7 +88,12 @@ impl Order {
             subject: Subject::of(run),
             sha256: manifest.identify(run),
             build: manifest.build.clone(),
-            inputs: manifest.inputs.iter().filter(|i| plan.contains(&i.path)).cloned().collect(),
+            inputs: manifest
+                .inputs
+                .iter()
+                .filter(|i| plan.contains(&format!("={}", i.path)))
+                .cloned()
+                .collect(),
             plan,
             time_limit,
         }

@@ -221,6 +221,7 @@ impl Array {
         jobs: Option<usize>,
         options: &[String],
     ) -> anyhow::Result<()> {
+        let _watch = interrupt::Watch::start();
         let bar = work.progress_bar();
         let mut runs: Vec<_> = (0..work.runs.len()).collect();
         let mut idle_rounds = 0;

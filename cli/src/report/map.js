@@ -80,7 +80,11 @@ function loadsOf(network, first, last) {
 /** Each way to colour the nodes: a value for each, and the ends of the scale. */
 const COLOURINGS = {
   load: ({ loads, peak }) => ({ title: "Packets put on air", values: loads.sent, ends: [0, peak.node] }),
-  cluster: ({ states }) => ({ fills: states.map(({ head }) => (head === null ? "#fff" : CLUSTER_COLOURS[head % CLUSTER_COLOURS.length])) }),
+  cluster: ({ states }) => {
+    // In order from left to right, so that clusters of one colour lie far apart.
+    const heads = [...new Set(states.map(({ head }) => head))].filter((head) => head !== null).sort((a, b) => states[a].x - states[b].x);
+    return { fills: states.map(({ head }) => (head === null ? "#fff" : CLUSTER_COLOURS[heads.indexOf(head) % CLUSTER_COLOURS.length])) };
+  },
   drops: ({ nodes }) => ({ title: "Dropped here in the run", values: nodes.map(dropsAt), ends: [0, greatest([1, ...nodes.map(dropsAt)])] }),
   delivery: ({ nodes }) => ({ title: "Own packets delivered (%)", values: nodes.map(({ pdr }) => (pdr === null ? null : 100 * pdr)), ends: [100, 0] }),
   energy: ({ nodes }) => ({ title: "Energy in the run (J)", values: nodes.map((n) => n.energy), ends: [0, greatest(nodes.map((n) => n.energy)) || 1] }),
@@ -112,6 +116,7 @@ function drawLinks(svg, { nodes, states, loads, peak, view }) {
 function drawNodes(svg, { nodes, states, loads, view }, colouring) {
   const group = draw(svg, "g", { class: "nodes", stroke: "#333", "stroke-width": Math.min(1, view.radius / 8) });
   const names = draw(svg, "g", { class: "names", "text-anchor": "middle", "font-size": 11, fill: "#222", stroke: "#fff", "stroke-width": 2.5, "paint-order": "stroke" });
+  const written = [];
   nodes.forEach((node, index) => {
     const { on, head } = states[index];
     const [x, y] = view.at(states[index]);
@@ -131,7 +136,13 @@ function drawNodes(svg, { nodes, states, loads, view }, colouring) {
       dropsAt(node) > 0 && `dropped here in the run: ${causesAt(node).join(", ")}`,
     ];
     draw(shape, "title", {}, facts.filter(Boolean).join("\n"));
-    if (nodes.length <= MAX_NAMED) draw(names, "text", { x, y: y - r - 4 }, node.name.length > 12 ? `…${node.name.slice(-10)}` : node.name);
+    const name = node.name.length > 12 ? `…${[...node.name].slice(-10).join("")}` : node.name;
+    const box = { x, y: y - r - 4, half: 3.3 * name.length + 1 };
+    const clearOf = (other) => Math.abs(box.x - other.x) > box.half + other.half || Math.abs(box.y - other.y) > 11;
+    if (nodes.length <= MAX_NAMED && written.every(clearOf)) {
+      draw(names, "text", { x, y: box.y }, name);
+      written.push(box);
+    }
   });
 }
 

@@ -1,7 +1,7 @@
 //! One run's network through time: the data of the page's map, and a still picture of it.
 
 use super::scale::{extent, rounded};
-use super::svg::{Canvas, INK, Style, WIDTH, escape, shorten};
+use super::svg::{Canvas, INK, Style, WIDTH, escape, shorten, text_width};
 use crate::results::{Finished, Row, cell};
 use anyhow::Context;
 use serde::Serialize;
@@ -52,6 +52,19 @@ fn node(row: &Row) -> Node {
         pdr: row.number("pdr"),
         energy: row.number("energy_j"),
         drops: row.cells().filter_map(drop).collect(),
+    }
+}
+
+/// Leaves out each name that would run into an earlier one.
+fn write_names(canvas: &mut Canvas, names: Vec<((f64, f64), String)>) {
+    let mut written: Vec<(f64, f64, f64)> = Vec::new();
+    for ((x, y), name) in names {
+        let half = text_width(&name) / 2.0 + 1.0;
+        if written.iter().all(|(a, b, other)| (x - a).abs() > half + other || (y - b).abs() > 11.0)
+        {
+            canvas.text((x, y), "middle", &name);
+            written.push((x, y, half));
+        }
     }
 }
 
@@ -125,11 +138,13 @@ impl Network {
         let mut heads: Vec<_> = states.iter().filter_map(|state| state.5).collect();
         heads.sort_unstable();
         heads.dedup();
+        let mut names = Vec::new();
         for (State(index, .., on, _, head), node) in states.iter().zip(&self.nodes) {
             let cluster = head.and_then(|head| heads.binary_search(&head).ok());
             let fill = if *on { cluster.map_or("#555", |n| Style(n).colour()) } else { "#fff" };
             let (x, y) = at(*index);
-            let r = if node.sink || *head == Some(*index) { 1.5 * radius } else { radius };
+            let r =
+                if node.sink || *head == Some(*index) { (1.5 * radius).max(5.0) } else { radius };
             if node.sink {
                 canvas.block((x - r, y - r), (2.0 * r, 2.0 * r), INK, &node.name);
             } else {
@@ -138,9 +153,10 @@ impl Network {
                     r#"<circle cx="{x:.1}" cy="{y:.1}" r="{r:.1}" fill="{fill}" stroke="{INK}" stroke-width="0.5"><title>{name}</title></circle>"#
                 ));
             }
-            if states.len() <= MAX_NAMED {
-                canvas.text((x, y - r - 8.0), "middle", &shorten(&node.name, 60.0));
-            }
+            names.push(((x, y - r - 8.0), shorten(&node.name, 60.0)));
+        }
+        if names.len() <= MAX_NAMED {
+            write_names(&mut canvas, names);
         }
         let caption = format!(
             "{} m × {} m. Square: sink. Widest link: {busiest} packets.",

@@ -37,7 +37,7 @@ pub const METRICS: [Metric; 7] = [
     metric("control_frames", "Control frames", "", 1.0),
     metric("delay_p95_s", "95th percentile of delay", "ms", 1e3),
     metric("hops_mean", "Mean hops", "", 1.0),
-    metric("energy_j", "Energy", "J", 1.0),
+    metric("energy_j", "Energy of all nodes", "J", 1.0),
     metric("duty_cycle", "Radio duty cycle", "%", 100.0),
 ];
 
@@ -104,10 +104,11 @@ impl Study<'_> {
         (name, Style(self.layout().index(point, axis)))
     }
 
-    /// Those of [`METRICS`] that some run has.
+    /// Those of [`METRICS`] that some run has. Radios that never sleep have no duty cycle to show.
     pub fn metrics(&self) -> impl Iterator<Item = &'static Metric> {
-        METRICS
-            .iter()
-            .filter(|m| self.results.runs().any(|run| run.digest.row.number(m.column).is_some()))
+        METRICS.iter().filter(|Metric { column, .. }| {
+            let mut values = self.results.runs().filter_map(|run| run.digest.row.number(column));
+            values.any(|value| *column != "duty_cycle" || value < 1.0)
+        })
     }
 }

@@ -89,13 +89,14 @@ parameters! {
         /// Whether a node that boots after time 0 stays out of routing for delete_period, which
         /// keeps its lost state from causing loops.
         reboot_wait: bool = "true";
-        /// The longest random wait before a node passes a request on; auto is half of
-        /// node_traversal_time.
+        /// The longest random wait before a node passes a request on, and twice that before it
+        /// answers for another; auto is half of node_traversal_time.
         jitter: Option<Duration> = "auto", range = "0s" ..= "1min";
-        /// How often a frame that the MAC gave up on is sent again. One more unacknowledged frame
-        /// than this, in a row, breaks the link.
+        /// How often a packet or message that the MAC gave up on is sent again. One more
+        /// unacknowledged packet than this, in a row, breaks the link.
         retries: u8 = "2", range = "0" ..= "8";
-        /// The longest random wait before such a retry; auto is twice node_traversal_time.
+        /// The longest random wait before such a retry, and half of it for a control message; auto
+        /// is four times node_traversal_time.
         retry_wait: Option<Duration> = "auto", range = "0s" ..= "1min";
         /// The most packets that wait for routes; the oldest makes way.
         buffer: u16 = "64", range = "1" ..= "10000";
@@ -221,7 +222,7 @@ impl Config {
     }
 
     pub(super) fn retry_wait(&self) -> Duration {
-        self.retry_wait.unwrap_or(self.node_traversal_time * 2)
+        self.retry_wait.unwrap_or(self.node_traversal_time * 4)
     }
 
     /// How often a packet may come back from the link layer in all: three broken links' worth.

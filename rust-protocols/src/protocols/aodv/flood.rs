@@ -4,7 +4,7 @@ use super::Repair;
 use super::machine::Aodv;
 use super::table::Offer;
 use super::wire::{Message, Reply, Request};
-use crate::contract::{Address, Context, Instant, Target, Transmission, TxStatus};
+use crate::contract::{Address, Context, Duration, Instant, Target, Transmission, TxStatus};
 
 impl Aodv {
     pub(super) fn on_request(
@@ -18,7 +18,7 @@ impl Aodv {
         let Some(hops) = request.hops.checked_add(1) else { return };
         if request.originator == self.address
             || request.originator == request.destination
-            || !self.seen.insert(now, memory, (request.originator, request.id))
+            || !self.seen.insert(now, (request.originator, request.id))
         {
             return;
         }
@@ -41,7 +41,7 @@ impl Aodv {
         if request.destination == self.address {
             let lifetime = self.config.my_route_timeout();
             let reply = Reply::new(request.originator, self.address, self.sequence, 0, lifetime);
-            self.send_reply(cx, reply);
+            self.send_reply(cx, Duration::ZERO, reply);
         } else if !self.answer_for_destination(cx, from, &request) && ttl > 1 {
             self.pass_request_on(cx, ttl - 1, request);
         }
@@ -65,14 +65,17 @@ impl Aodv {
             return false;
         }
         let reply = Reply::new(request.originator, request.destination, sequence, route.hops, left);
-        self.send_reply(cx, reply);
+        // All neighbours that know the way would otherwise answer at once.
+        let wait = cx.jitter(self.config.jitter() * 2);
+        self.send_reply(cx, wait, reply);
         if let Some(back) =
             self.table.active(now, request.originator).filter(|_| request.gratuitous)
         {
             let (sequence, left) = (request.originator_sequence, back.expiry - now);
             let reply =
                 Reply::new(request.destination, request.originator, sequence, back.hops, left);
-            self.send_reply(cx, reply);
+            let wait = wait + cx.jitter(self.config.jitter() * 2);
+            self.send_reply(cx, wait, reply);
         }
         true
     }
@@ -124,20 +127,20 @@ impl Aodv {
             let (sequence, hops) =
                 route.offered().map_or((reply.sequence, hops), |s| (s, route.hops));
             let lifetime = reply.lifetime.min(route.expiry - now);
-            self.send_reply(
-                cx,
-                Reply::new(reply.originator, reply.destination, sequence, hops, lifetime),
-            );
+            let reply = Reply::new(reply.originator, reply.destination, sequence, hops, lifetime);
+            self.send_reply(cx, Duration::ZERO, reply);
         }
     }
 
-    /// Sends a reply one hop towards its originator, and notes the precursors (section 6.7).
-    fn send_reply(&mut self, cx: &mut Context<'_>, mut reply: Reply) {
+    /// Sends a reply one hop towards its originator, unless the same has just gone, and notes the
+    /// precursors (section 6.7).
+    fn send_reply(&mut self, cx: &mut Context<'_>, wait: Duration, mut reply: Reply) {
         let now = cx.now();
         let onward = self.table.active(now, reply.destination).map(|route| route.next_hop);
         let Some(back) = self.table.active(now, reply.originator) else { return };
         let to = back.next_hop;
-        if onward == Some(to) {
+        let news = (reply.originator, reply.destination, reply.sequence.0, reply.hops);
+        if onward == Some(to) || !self.told.insert(now, news) {
             return;
         }
         back.extend(now + self.config.active_route_timeout());
@@ -157,8 +160,9 @@ impl Aodv {
             self.neighbours.entry(to).ack_due.get_or_insert(due);
         }
         // ns-3's AODV passes a reply on only while its TTL lasts.
-        self.outbox.send(
+        self.outbox.send_after(
             cx,
+            wait,
             Target::Neighbour(to),
             self.config.net_diameter,
             Message::Reply(reply),

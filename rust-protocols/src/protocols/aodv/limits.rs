@@ -1,6 +1,6 @@
 //! What keeps floods in bounds.
 
-use crate::contract::{Address, Duration, Instant};
+use crate::contract::{Duration, Instant};
 use std::collections::{BTreeSet, VecDeque};
 
 /// At most so many messages in any one second.
@@ -29,18 +29,24 @@ impl RateLimit {
     }
 }
 
-/// The requests that a node has seen, by originator and id.
-#[derive(Debug, Default)]
-pub struct Seen {
-    known: BTreeSet<(Address, u32)>,
-    order: VecDeque<(Instant, (Address, u32))>,
+/// The messages that a node has dealt with lately.
+#[derive(Debug)]
+pub struct Seen<T> {
+    span: Duration,
+    known: BTreeSet<T>,
+    order: VecDeque<(Instant, T)>,
 }
 
-impl Seen {
+impl<T: Copy + Ord> Seen<T> {
     const CAPACITY: usize = 4096;
 
-    /// Remembers a request for `span`; returns whether it is new.
-    pub fn insert(&mut self, now: Instant, span: Duration, request: (Address, u32)) -> bool {
+    /// Remembers each message for `span`.
+    pub fn new(span: Duration) -> Self {
+        Self { span, known: BTreeSet::new(), order: VecDeque::new() }
+    }
+
+    /// Returns whether the message is new.
+    pub fn insert(&mut self, now: Instant, message: T) -> bool {
         while let Some(&(until, old)) = self.order.front() {
             if now < until && self.order.len() < Self::CAPACITY {
                 break;
@@ -48,9 +54,9 @@ impl Seen {
             self.known.remove(&old);
             self.order.pop_front();
         }
-        let new = self.known.insert(request);
+        let new = self.known.insert(message);
         if new {
-            self.order.push_back((now + span, request));
+            self.order.push_back((now + self.span, message));
         }
         new
     }

@@ -22,7 +22,11 @@ pub struct Aodv {
     pub(super) request_id: u32,
     pub(super) table: Table,
     pub(super) neighbours: Neighbours,
-    pub(super) seen: Seen,
+    /// Requests, by originator and id.
+    pub(super) seen: Seen<(Address, u32)>,
+    /// Replies sent, by originator, destination, sequence number and hops. They are remembered for
+    /// less time than lies between two requests of a search.
+    pub(super) told: Seen<(Address, Address, u32, u8)>,
     pub(super) searches: BTreeMap<Address, Search>,
     pub(super) buffer: Buffer,
     pub(super) retries: Retries,
@@ -46,11 +50,12 @@ impl Aodv {
             request_id: 0,
             table: Table::new(config.max_routes.into(), config.delete_period()),
             neighbours: Neighbours::default(),
-            seen: Seen::default(),
+            seen: Seen::new(config.path_discovery_time()),
+            told: Seen::new(config.ring_traversal_time(1) * 3 / 4),
             searches: BTreeMap::new(),
             buffer: Buffer::new(config.buffer.into(), config.buffer_time),
             retries: Retries::new(config.failure_limit(), config.retry_wait()),
-            outbox: Outbox::new(config.retries, config.retry_wait()),
+            outbox: Outbox::new(config.retries, config.retry_wait() / 2),
             request_limit: RateLimit::new(config.rreq_ratelimit),
             error_limit: RateLimit::new(config.rerr_ratelimit),
             quiet_until: Instant::ZERO,
@@ -129,7 +134,7 @@ impl Protocol for Aodv {
     }
 
     fn transmitted(&mut self, cx: &mut Context<'_>, tx: Transmission, returned: Option<Packet>) {
-        self.judge_link(cx, &tx);
+        self.judge_link(cx, &tx, returned.is_some());
         if let Some(packet) = returned {
             self.on_returned(cx, &tx, packet);
         } else if let Some(Message::Reply(reply)) = self.outbox.finished(cx, &tx) {

@@ -12,6 +12,8 @@ use std::collections::BTreeSet;
 
 /// The most destinations in one route error, so that it fits in an 802.15.4 frame.
 const ERROR_SIZE: usize = 10;
+/// A route error goes to up to this many precursors one by one, since a broadcast is often lost.
+const MOST_UNICASTS: usize = 4;
 /// The RFC's HELLO interval; any other is announced.
 const USUAL_HELLO_INTERVAL: Duration = Duration::from_secs(1);
 
@@ -89,7 +91,8 @@ impl Aodv {
         }
     }
 
-    pub(super) fn judge_link(&mut self, cx: &mut Context<'_>, tx: &Transmission) {
+    /// Only data counts against a link: control messages go out amid floods, where many collide.
+    pub(super) fn judge_link(&mut self, cx: &mut Context<'_>, tx: &Transmission, data: bool) {
         let watched = self.config.break_detection != Detection::Hello;
         let neighbour = self.neighbours.entry(tx.to);
         if tx.status == TxStatus::Sent {
@@ -97,7 +100,7 @@ impl Aodv {
             if watched {
                 neighbour.heard = cx.now();
             }
-        } else if tx.status == TxStatus::NoAck && watched {
+        } else if tx.status == TxStatus::NoAck && watched && data {
             neighbour.failures += 1;
             if neighbour.failures > self.config.retries {
                 neighbour.failures = 0;
@@ -192,21 +195,18 @@ impl Aodv {
         concerned: &BTreeSet<Address>,
         unreachable: &[(Address, Sequence)],
     ) {
-        let to = match concerned.first() {
-            Some(&only) if concerned.len() == 1 && !self.is_quiet(cx.now()) => {
-                Target::Neighbour(only)
-            }
-            _ => Target::Broadcast,
-        };
-        if self.error_limit.take(cx.now()).is_ok() {
-            // The neighbours that heard one broadcast error would all pass it on at once.
-            let wait = if to == Target::Broadcast {
-                cx.jitter(self.config.jitter())
-            } else {
-                Duration::ZERO
-            };
-            let error = RouteError { no_delete: false, unreachable: unreachable.to_vec() };
-            self.outbox.send_after(cx, wait, to, 1, Message::Error(error));
+        if self.error_limit.take(cx.now()).is_err() {
+            return;
+        }
+        let error = RouteError { no_delete: false, unreachable: unreachable.to_vec() };
+        let mut targets: Vec<_> = concerned.iter().copied().map(Target::Neighbour).collect();
+        if targets.len() > MOST_UNICASTS || self.is_quiet(cx.now()) {
+            targets = vec![Target::Broadcast];
+        }
+        for to in targets {
+            // The neighbours that heard one error would otherwise all pass it on at once.
+            let wait = cx.jitter(self.config.jitter());
+            self.outbox.send_after(cx, wait, to, 1, Message::Error(error.clone()));
         }
     }
 

@@ -2,6 +2,8 @@
 
 #include "lln-mesh-helper.h"
 
+#include "ns3/lln-congestion-controller.h"
+
 namespace ns3::lln
 {
 
@@ -14,6 +16,10 @@ MeshHelper::Install(const NetDeviceContainer& radios) const
         const auto device = CreateObject<MeshNetDevice>();
         device->Install(Link::Install(*radio), CreateRouter());
         devices.Add(device);
+        if (device->GetRouter()->GetProtocol().name == "l2r")
+        {
+            CongestionController::Get()->Add(device->GetRouter());
+        }
     }
     return devices;
 }

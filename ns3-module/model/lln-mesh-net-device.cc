@@ -3,10 +3,9 @@
 #include "lln-mesh-net-device.h"
 
 #include "lln-fail.h"
+#include "lln-mesh-destination.h"
 #include "lln-mesh-header.h"
 
-#include "ns3/ipv4-header.h"
-#include "ns3/ipv4-l3-protocol.h"
 #include "ns3/uinteger.h"
 
 namespace ns3::lln
@@ -89,22 +88,10 @@ bool
 MeshNetDevice::Send(Ptr<Packet> packet, const Address& dest, uint16_t protocolNumber)
 {
     Mac16Address to(ShortAddressOf(dest));
-    Ipv4Header ip;
-    if (protocolNumber == Ipv4L3Protocol::PROT_NUMBER && to.IsBroadcast() &&
-        packet->GetSize() >= ip.GetSerializedSize())
+    if (to.IsBroadcast())
     {
-        // Without ARP, IPv4 addresses every frame to all.
-        packet->PeekHeader(ip);
-        const auto ipv4 = GetNode()->GetObject<Ipv4>();
-        const int32_t interface = ipv4 ? ipv4->GetInterfaceForDevice(this) : -1;
-        const Ipv4Address target = ip.GetDestination();
-        if (!target.IsMulticast() && !target.IsBroadcast() &&
-            (interface < 0 || target != ipv4->GetAddress(interface, 0).GetBroadcast()))
-        {
-            to = Mac16Address(ShortAddressOf(target));
-        }
+        to = DestinationOf(this, packet, protocolNumber, m_fragmentsTo);
     }
-
     Datagram datagram = Wrap(packet->Copy(), to, protocolNumber);
     if (to.IsBroadcast() || to.IsMulticast())
     {

@@ -12,8 +12,8 @@ namespace ns3::lln
 /**
  * The mesh-under host: a NetDevice for which the whole mesh is one hop away.
  *
- * It takes short addresses. A broadcast reaches the neighbours only, and is not routed. An IPv4
- * packet goes to the node whose short address its destination ends in.
+ * It takes short addresses. A broadcast reaches the neighbours only, and is not routed. An IPv4 or
+ * 6LoWPAN packet goes to the node whose short address its destination ends in.
  */
 class MeshNetDevice : public LinkNetDevice, private Router::Host
 {
@@ -46,6 +46,7 @@ class MeshNetDevice : public LinkNetDevice, private Router::Host
     uint8_t m_number{0};
     uint8_t m_hopLimit;
     uint16_t m_mtu{0};
+    Mac16Address m_fragmentsTo; ///< Where the last 6LoWPAN packet went.
 };
 
 } // namespace ns3::lln

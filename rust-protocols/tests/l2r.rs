@@ -3,7 +3,7 @@
 mod support;
 
 use lln_protocols::contract::{Address, DropCause, Duration, EventKind};
-use lln_protocols::protocols::l2r::wire::{Load, MeshId, Message, Tc};
+use lln_protocols::protocols::l2r::wire::{Announced, Load, MeshId, Message, Stamp, Tc};
 use lln_protocols::protocols::l2r::{Candidate, DESCRIPTOR, Msn, Quality, choose_next_hop};
 use lln_protocols::testnet::{Builder, Fate, Graph, Link, Network};
 use proptest::collection::vec;
@@ -57,7 +57,7 @@ fn the_papers_lqt_example_holds_in_a_running_mesh() {
 
 #[test]
 fn discovery_is_passed_on_once_and_a_quiet_mesh_sends_one_tc_a_node_and_round() {
-    let mut net = l2r("hop-count").build(&Graph::line(5));
+    let mut net = l2r("hop-count").set("downstream", "false").build(&Graph::line(5));
     net.run_for(secs(60));
     assert_eq!(net.sent.iter().filter(|m| m.kind == "discovery").count(), 5);
     net.sent.clear();
@@ -122,7 +122,7 @@ fn without_a_root_all_entries_expire_and_the_mesh_falls_silent() {
     net.run_for(secs(100));
     net.fail(0);
     net.run_for(secs(60));
-    assert!((1..16).all(|node| net.routes(node).is_empty()));
+    assert!((1..16).all(|node| net.next_hop(node, 0).is_none()));
     net.sent.clear();
     let packet = net.send(15, 0);
     net.run_for(secs(600));
@@ -182,7 +182,8 @@ fn packets_do_not_circle_while_depths_change() {
 #[test]
 fn a_one_way_link_is_routed_round() {
     for metric in METRICS {
-        let mut net = l2r(metric).build(&Graph::line(3));
+        // Route announcements would find the fault before any packet does.
+        let mut net = l2r(metric).set("downstream", "false").build(&Graph::line(3));
         net.set_one_way(0, 2, Some(Link::PERFECT));
         net.run_for(secs(60));
         assert_eq!(net.next_hop(2, 0), Some(0));
@@ -241,8 +242,10 @@ proptest! {
         let mesh = MeshId { root: ids.0, boot: ids.1 };
         let [queue_length, queue_capacity, delay_ms, arrival_rate] = load;
         let load = Load { queue_length, queue_capacity, delay_ms, arrival_rate };
-        let tc = Tc { mesh, msn: Msn(path.0), pqm: Quality(path.1), depth: path.2, lqt: path.3, interval_ms, load };
-        for message in [Message::Discovery(mesh), Message::Tc(tc)] {
+        let tc = Tc { mesh, msn: Msn(path.0), pqm: Quality(path.1), depth: path.2, lqt: path.3, interval_ms, load, ra_request: path.2 };
+        let stamp = Stamp { msn: tc.msn, count: path.2 };
+        let ra = Message::Ra(mesh, vec![Announced { address: ids.0, stamp, hops: path.0 }; 3]);
+        for message in [Message::Discovery(mesh), Message::Tc(tc), ra] {
             prop_assert_eq!(Message::decode(&message.encode()), Ok(message));
         }
     }

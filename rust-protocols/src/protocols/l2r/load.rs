@@ -25,6 +25,8 @@ pub(super) struct LoadMeter {
     arrivals: Fading,
     departures: Fading,
     delay: Fading,
+    /// Arrivals, departures and their seconds of delay, since the boot.
+    totals: [f64; 3],
 }
 
 impl LoadMeter {
@@ -33,16 +35,24 @@ impl LoadMeter {
 
     pub fn new(memory: Duration) -> Self {
         let zero = Fading::default();
-        Self { memory, arrivals: zero, departures: zero, delay: zero }
+        Self { memory, arrivals: zero, departures: zero, delay: zero, totals: [0.0; 3] }
     }
 
     pub fn arrival(&mut self, now: Instant) {
         self.arrivals.add(now, self.memory, 1.0);
+        self.totals[0] += 1.0;
     }
 
     pub fn departure(&mut self, now: Instant, delay: Duration) {
         self.departures.add(now, self.memory, 1.0);
         self.delay.add(now, self.memory, delay.as_secs_f64());
+        self.totals[1] += 1.0;
+        self.totals[2] += delay.as_secs_f64();
+    }
+
+    /// The counts since the boot, by the names that the controller reads them under.
+    pub fn totals(&self) -> impl Iterator<Item = (&'static str, f64)> {
+        ["arrivals", "departures", "link_time_s"].into_iter().zip(self.totals)
     }
 
     pub fn read(&self, readings: &Readings) -> Load {

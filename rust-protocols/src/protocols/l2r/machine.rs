@@ -1,40 +1,39 @@
-//! One node's part in building the mesh and in passing packets up it.
+//! One node's part in building the mesh and its routes.
 
+use super::downstream::Downstream;
 use super::load::LoadMeter;
 use super::neighbours::{Bound, Neighbours};
-use super::wire::{self, Load, MeshId, Tc};
-use super::{Candidate, Config, Msn, Quality};
+use super::wire::{self, Announced, Load, MeshId, Tc};
+use super::{Config, Msn, Quality};
 use crate::common::{Retries, Timers, figures};
 use crate::contract::{
-    Address, Context, DropCause, Duration, EventKind, Instant, Message, Packet, PacketId, Protocol,
-    Route, Setup, Signal, Target, Transmission, TxStatus,
+    Address, Context, Duration, EventKind, Instant, Message, Packet, PacketId, Protocol, Route,
+    Setup, Signal, Target, Transmission, TxStatus,
 };
 
-/// A packet's header is its sender's depth, or this once it has met stale depths. It then goes from
-/// parent to parent, which cannot loop.
-const BY_PARENTS: u8 = 0;
-
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Timer {
+pub(super) enum Timer {
     /// Pass the discovery message on.
     Discovery,
     /// Send a TC message.
     Tc,
+    /// Send a route announcement.
+    Ra,
     /// Forget the bound: the node has been out of the mesh too long to have descendants.
     Forget,
 }
 
 /// A node's way to the root.
 #[derive(Clone, Copy, Debug)]
-struct Path {
-    parent: Address,
+pub(super) struct Path {
+    pub parent: Address,
     msn: Msn,
     pqm: Quality,
-    depth: u8,
+    pub depth: u8,
 }
 
 pub(super) struct L2r {
-    config: Config,
+    pub config: Config,
     address: Address,
     /// The MSN of the next round, on the root alone.
     next_round: Option<Msn>,
@@ -43,12 +42,20 @@ pub(super) struct L2r {
     former: Option<(MeshId, Instant)>,
     /// The last discovery message heard.
     discovered: Option<MeshId>,
-    neighbours: Neighbours,
-    path: Option<Path>,
+    pub neighbours: Neighbours,
+    pub downstream: Downstream,
+    /// The RA request number that the node announces.
+    ra_request: u8,
+    pub path: Option<Path>,
     bound: Option<Bound>,
+    /// The threshold that the root announces.
     lqt: Quality,
+    /// The threshold that a controller has set instead.
+    ordered_lqt: Option<Quality>,
+    /// Whether a controller reads the node's load.
+    metered: bool,
     interval: Duration,
-    load: LoadMeter,
+    pub load: LoadMeter,
     retries: Retries,
     timers: Timers<Timer>,
     /// When the node booted, until it first joins.
@@ -64,6 +71,10 @@ impl L2r {
             former: None,
             discovered: None,
             neighbours: Neighbours::default(),
+            downstream: Downstream::default(),
+            ra_request: 0,
+            ordered_lqt: None,
+            metered: false,
             path: None,
             bound: None,
             lqt: Quality::from_f64(config.lqt),
@@ -76,15 +87,28 @@ impl L2r {
         }
     }
 
-    fn is_root(&self) -> bool {
+    pub fn is_root(&self) -> bool {
         self.next_round.is_some()
     }
 
-    fn root(&self) -> Option<Address> {
+    pub fn root(&self) -> Option<Address> {
         self.mesh.map(|mesh| Address::Short(mesh.root))
     }
 
-    fn send_soon(&mut self, cx: &mut Context<'_>, timer: Timer) {
+    pub fn depth(&self) -> Option<u8> {
+        if self.is_root() { Some(0) } else { self.path.map(|path| path.depth) }
+    }
+
+    pub fn lqt(&self) -> Quality {
+        self.ordered_lqt.unwrap_or(self.lqt)
+    }
+
+    /// The time between a node's announcements of itself.
+    pub fn ra_period(&self) -> Duration {
+        self.interval * self.config.ra_rounds.into()
+    }
+
+    pub fn send_soon(&mut self, cx: &mut Context<'_>, timer: Timer) {
         // A wait that is already running is not drawn again: the least of many draws is short for
         // every node at once, and their frames collide.
         let jitter = self.config.jitter();
@@ -133,6 +157,7 @@ impl L2r {
             }
         }
         self.neighbours = Neighbours::default();
+        self.downstream = Downstream::default();
         self.path = None;
         self.bound = None;
     }
@@ -176,6 +201,56 @@ impl L2r {
                 }
             }
         }
+        self.plan_ra(cx);
+    }
+
+    /// Sets the timer of the next route announcement.
+    fn plan_ra(&mut self, cx: &mut Context<'_>) {
+        let Some(path) = self.path.filter(|_| self.config.downstream) else { return };
+        let now = cx.now();
+        // A route through a former parent still works, so a change of parent alone is no hurry.
+        let request_of = |address| {
+            let neighbour = self.neighbours.get(address).filter(|n| n.has_path())?;
+            (address == path.parent || !neighbour.is_avoided(now))
+                .then_some(neighbour.tc.ra_request)
+        };
+        if self.downstream.check(now, request_of) {
+            self.ra_request = self.ra_request.wrapping_add(1);
+        }
+        let due = match self.downstream.has_pending() {
+            true => now,
+            false => self.downstream.own_due(self.ra_period(), self.interval).max(now),
+        };
+        let half = self.config.jitter() / 2;
+        if self.timers.get(Timer::Ra).is_none_or(|set| set > due + half * 2) {
+            self.timers.set(Timer::Ra, due + half / 4 + cx.jitter(half));
+        }
+    }
+
+    fn send_ra(&mut self, cx: &mut Context<'_>) {
+        let (Some(mesh), Some(path)) = (self.mesh, self.path) else { return };
+        let Some(request) = self.neighbours.get(path.parent).map(|n| n.tc.ra_request) else {
+            return;
+        };
+        let (now, period) = (cx.now(), self.ra_period());
+        let own = (self.address, path.msn, self.downstream.own_due(period, self.interval) <= now);
+        let batch = self.downstream.announce(now, period, own, (path.parent, request));
+        if !batch.is_empty() {
+            let bytes = wire::Message::Ra(mesh, batch).encode();
+            cx.send(wire::RA, Target::Neighbour(path.parent), bytes);
+        }
+        self.plan_ra(cx);
+    }
+
+    fn receive_ra(&mut self, cx: &mut Context<'_>, from: Address, destinations: Vec<Announced>) {
+        let period = self.ra_period();
+        for announced in destinations {
+            if ![Some(self.address), self.root()].contains(&Some(Address::Short(announced.address)))
+            {
+                self.downstream.learn(&self.config, cx, period, from, announced);
+            }
+        }
+        self.plan_ra(cx);
     }
 
     fn send_tc(&mut self, cx: &mut Context<'_>) {
@@ -188,6 +263,7 @@ impl L2r {
             lqt: u16::try_from(self.lqt.0).unwrap_or(u16::MAX),
             interval_ms: u32::try_from(self.interval.as_millis()).unwrap_or(u32::MAX),
             load: self.load.read(&cx.readings),
+            ra_request: self.ra_request,
         };
         if let Some(msn) = self.next_round {
             self.next_round = Some(msn.next());
@@ -206,28 +282,12 @@ impl L2r {
         }
         cx.send(wire::TC, Target::Broadcast, wire::Message::Tc(tc).encode());
     }
-
-    fn next_hop(&self, now: Instant, except: Option<Address>) -> Option<Candidate> {
-        let path = self.path?;
-        self.neighbours.next_hop(now, path.depth, self.lqt, path.parent, except)
-    }
-
-    /// Sends a packet to an ancestor: not the one that it `failed` to reach, if there is another.
-    fn send_up(&mut self, cx: &mut Context<'_>, mut packet: Packet, failed: Option<Address>) {
-        let Some(path) = self.path else {
-            return cx.drop(packet, DropCause::NoRoute);
-        };
-        let mut next_hop = path.parent;
-        if packet.header != [BY_PARENTS] {
-            packet.header = vec![path.depth];
-            next_hop = self.next_hop(cx.now(), failed).map_or(next_hop, |next| next.address);
-        }
-        cx.forward(packet, next_hop);
-    }
 }
 
 impl Protocol for L2r {
     fn start(&mut self, cx: &mut Context<'_>) {
+        // At random, so that the children of a node that has lost its routes see a change.
+        self.ra_request = cx.rng.u8(..);
         if self.is_root() {
             let mesh = MeshId { root: self.address.short(), boot: cx.rng.u16(..) };
             self.mesh = Some(mesh);
@@ -241,36 +301,31 @@ impl Protocol for L2r {
     fn receive(&mut self, cx: &mut Context<'_>, message: Message<'_>) {
         match wire::Message::decode(message.bytes) {
             Err(_) => cx.event(EventKind::Malformed, message.from),
+            Ok(wire::Message::Ra(mesh, destinations)) => {
+                if self.config.downstream && self.mesh == Some(mesh) {
+                    self.receive_ra(cx, message.from, destinations);
+                }
+            }
             Ok(_) if self.is_root() => {}
             Ok(wire::Message::Discovery(mesh)) => self.discover(cx, mesh),
             Ok(wire::Message::Tc(tc)) => self.receive_tc(cx, message.from, tc, message.signal),
         }
     }
 
-    fn route(&mut self, cx: &mut Context<'_>, mut packet: Packet) {
+    fn route(&mut self, cx: &mut Context<'_>, packet: Packet) {
         if packet.destination == self.address {
-            return cx.deliver(packet);
+            cx.deliver(packet)
+        } else {
+            self.accept(cx, packet)
         }
-        if self.is_root() || self.root() != Some(packet.destination) {
-            return cx.drop(packet, DropCause::NoRoute);
-        }
-        if let Some(sender) = packet.previous_hop {
-            let [sender_depth] = packet.header[..] else {
-                return cx.drop(packet, DropCause::Malformed);
-            };
-            // The sender takes this node for an ancestor, so it has missed a TC message.
-            let stale = |path: Path| sender_depth != BY_PARENTS && path.depth >= sender_depth;
-            if self.path.is_none_or(stale) {
-                packet.header = vec![BY_PARENTS];
-                cx.event(EventKind::LoopDetected, sender);
-                self.send_soon(cx, Timer::Tc);
-            }
-        }
-        self.load.arrival(cx.now());
-        self.send_up(cx, packet, None);
     }
 
     fn transmitted(&mut self, cx: &mut Context<'_>, tx: Transmission, returned: Option<Packet>) {
+        // The only unicast frames that are not packets are route announcements.
+        if tx.status != TxStatus::Sent && returned.is_none() {
+            self.downstream.failed(self.config.retries + 1);
+            self.plan_ra(cx);
+        }
         if !matches!(tx.status, TxStatus::QueueFull | TxStatus::TooBig) {
             self.load.departure(cx.now(), tx.delay);
             if self.neighbours.transmitted(&self.config, cx.now(), &tx) {
@@ -287,7 +342,7 @@ impl Protocol for L2r {
         self.neighbours.expire(cx.now());
         self.choose_path(cx);
         while let Some((packet, failed)) = self.retries.pop_due(cx.now()) {
-            self.send_up(cx, packet, Some(failed));
+            self.retry(cx, packet, failed);
         }
         while let Some(timer) = self.timers.pop_due(cx.now()) {
             match timer {
@@ -301,6 +356,7 @@ impl Protocol for L2r {
                     }
                 }
                 Timer::Tc => self.send_tc(cx),
+                Timer::Ra => self.send_ra(cx),
                 Timer::Forget => {
                     self.bound = None;
                     self.choose_path(cx);
@@ -316,13 +372,23 @@ impl Protocol for L2r {
             .min()
     }
 
+    /// `lqt` overrides the threshold, and `meter` adds the node's load to its state.
+    fn command(&mut self, _cx: &mut Context<'_>, name: &str, value: f64) -> bool {
+        match name {
+            "lqt" if value >= 0.0 => self.ordered_lqt = Some(Quality::from_f64(value)),
+            "meter" => self.metered = value != 0.0,
+            _ => return false,
+        }
+        true
+    }
+
     fn held(&self) -> Vec<PacketId> {
         self.retries.held()
     }
 
     fn routes(&self, now: Instant) -> Vec<Route> {
         let route = || {
-            let next = self.next_hop(now, None)?;
+            let next = self.ancestor(now, None)?;
             Some(Route {
                 destination: self.root()?,
                 next_hop: next.address,
@@ -330,11 +396,11 @@ impl Protocol for L2r {
                 metric: next.pqm.to_f64(),
             })
         };
-        route().into_iter().collect()
+        route().into_iter().chain(self.downstream.routes(now, self.ra_period())).collect()
     }
 
     fn state(&self, _now: Instant) -> Vec<(&'static str, f64)> {
-        match self.path {
+        let mut state = match self.path {
             Some(path) => vec![
                 ("depth", path.depth.into()),
                 ("pqm", path.pqm.to_f64()),
@@ -342,6 +408,8 @@ impl Protocol for L2r {
             ],
             None if self.is_root() => vec![("depth", 0.0), ("pqm", 0.0)],
             None => Vec::new(),
-        }
+        };
+        state.extend(self.load.totals().filter(|_| self.metered));
+        state
     }
 }

@@ -2,7 +2,10 @@
 //!
 //! `docs/l2r.md` gives the rules, the frame layouts and where they depart from the standard.
 
+pub mod agent;
 mod config;
+mod downstream;
+mod forwarding;
 mod load;
 mod machine;
 mod metric;
@@ -10,13 +13,13 @@ mod msn;
 mod neighbours;
 pub mod wire;
 
-pub use config::{Config, Metric};
+pub use config::{Config, Controller, Metric, Reward};
 pub use metric::Quality;
 pub use msn::Msn;
 pub use neighbours::{Candidate, choose_next_hop};
 
 use crate::common::figures;
-use crate::contract::{Descriptor, Host, Profile, Roots};
+use crate::contract::{Descriptor, Figure, Host, Profile, Roots, Summary};
 use crate::params::{BadValue, Conflict, Settings};
 
 /// The protocol `l2r`.
@@ -25,13 +28,25 @@ pub static DESCRIPTOR: Descriptor = Descriptor {
     help: "Layer 2 routing after IEEE 802.15.10: a mesh built by the root's periodic floods",
     base: None,
     params: Config::PARAMS,
-    messages: &[wire::DISCOVERY, wire::TC],
-    figures: &[&figures::JOIN_TIME, &figures::PARENT_CHANGES],
+    messages: &[wire::DISCOVERY, wire::TC, wire::RA],
+    figures: &[&figures::JOIN_TIME, &figures::PARENT_CHANGES, &SIBLING_HOPS, &ROUTES_REFUSED],
     mesh_number: Some(0),
     udp_port: None,
     icmpv6_type: None,
     profile,
     build: |settings, setup| Box::new(machine::L2r::new(settings.into(), setup)),
+};
+
+static SIBLING_HOPS: Figure = Figure {
+    name: "sibling_hops",
+    help: "Times that a packet was sent to a neighbour of the same depth.",
+    summary: Summary::Sum,
+};
+
+static ROUTES_REFUSED: Figure = Figure {
+    name: "routes_refused",
+    help: "Announced routes that found a table full; if not 0, raise max_routes.",
+    summary: Summary::Sum,
 };
 
 fn profile(settings: &Settings) -> Result<Profile, Conflict> {
@@ -43,11 +58,18 @@ fn profile(settings: &Settings) -> Result<Profile, Conflict> {
         );
         return Err(Conflict { key: "jitter", reason });
     }
+    let central = config.controller() == Controller::Policy;
+    if central && config.policy.as_os_str().is_empty() {
+        let reason =
+            BadValue::new("no policy is named", "set policy to a file that `llnsim train` wrote");
+        return Err(Conflict { key: "controller", reason });
+    }
     Ok(Profile {
         roots: Roots::One,
-        downward: false,
-        peer_to_peer: false,
-        header_room: 1,
+        downward: config.downstream,
+        peer_to_peer: config.downstream,
+        header_room: 1 + u8::from(config.siblings),
+        assumptions: central.then_some("central agent").into_iter().collect(),
         ..Profile::on(Host::Mesh)
     })
 }

@@ -64,12 +64,16 @@ impl Neighbour {
         Duration::from_millis(self.tc.interval_ms.into())
     }
 
-    fn has_path(&self) -> bool {
+    pub fn has_path(&self) -> bool {
         self.pqm() < Quality::INFINITE && self.tc.depth < u8::MAX - 1
     }
 
     pub fn is_avoided(&self, now: Instant) -> bool {
         now < self.avoided_until
+    }
+
+    fn is_near(&self, now: Instant, lqt: Quality) -> bool {
+        self.lqm <= lqt && !self.is_avoided(now)
     }
 
     fn rate(&mut self, config: &Config) {
@@ -160,6 +164,28 @@ impl Neighbours {
 
     pub fn len(&self) -> usize {
         self.0.len()
+    }
+
+    pub fn get(&self, address: Address) -> Option<&Neighbour> {
+        self.0.iter().find(|n| n.address == address)
+    }
+
+    /// Whether that is a neighbour whose link works and is within the threshold.
+    pub fn is_near(&self, now: Instant, address: Address, lqt: Quality) -> bool {
+        self.get(address).is_some_and(|n| n.is_near(now, lqt))
+    }
+
+    /// The near neighbour at `depth` with the best path, other than `except`.
+    pub fn sibling(
+        &self,
+        now: Instant,
+        depth: u8,
+        lqt: Quality,
+        except: Option<Address>,
+    ) -> Option<Address> {
+        let siblings = self.0.iter().filter(|n| n.has_path() && n.tc.depth == depth);
+        let usable = siblings.filter(|n| n.is_near(now, lqt) && except != Some(n.address));
+        usable.min_by_key(|n| n.pqm()).map(|n| n.address)
     }
 
     /// The neighbour with the best path that cannot lead back through this node.

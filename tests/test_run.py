@@ -78,7 +78,7 @@ def test_results_depend_on_the_seed_and_not_on_jobs(simulate):
 
 
 def test_figures_are_those_of_the_ledger_and_of_the_air(simulate):
-    results = simulate(LINE, flags=["--pcap"])
+    results = simulate(LINE, "protocol.l2r.downstream=false", flags=["--pcap"])
     [run] = results.runs
     delays = sorted(row["delay_s"] for row in results.table("ledger.csv") if row["delay_s"])
     assert run["sent"] == len(delays) == 270 and run["hops_mean"] == 3

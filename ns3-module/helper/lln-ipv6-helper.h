@@ -18,7 +18,10 @@ class Ipv6Helper : public ProtocolHelper
   public:
     using ProtocolHelper::ProtocolHelper;
 
-    /// Chooses the network's /64 prefix; by default it is fd00::.
+    /**
+     * Chooses the network's /64 prefix. The default, fd00:2ff::, adds nothing to a checksum, so
+     * captures read as sound even in a tool that has not been given the compression context.
+     */
     void SetPrefix(Ipv6Address prefix);
 
     /**
@@ -30,7 +33,7 @@ class Ipv6Helper : public ProtocolHelper
     Ipv6InterfaceContainer Install(const NetDeviceContainer& radios) const;
 
   private:
-    Ipv6Address m_prefix{"fd00::"};
+    Ipv6Address m_prefix{"fd00:2ff::"};
     std::shared_ptr<Ipv6Backbone> m_backbone{std::make_shared<Ipv6Backbone>()};
 };
 

@@ -181,7 +181,9 @@ impl Protocol for Rpl {
         // Not the usual 240: children must see a change after a reboot, and send their DAOs again.
         self.dtsn = Lollipop(cx.rng.u8(128..));
         self.timers.set(Timer::Probe, around(cx, self.config.probe_interval));
-        self.timers.set(Timer::Dis, cx.now() + cx.jitter(self.shortest_interval()));
+        // A root asks before its first DIO, or its new children would take that for a reboot.
+        let wait = self.shortest_interval() / if self.root { 4 } else { 1 };
+        self.timers.set(Timer::Dis, cx.now() + cx.jitter(wait));
         if self.root {
             self.found_dodag(cx);
         } else {

@@ -6,7 +6,9 @@ mod header;
 mod options;
 
 pub use header::{Header, PacketInfo, SourceRoute};
-pub use options::{Configuration, Opt, Prefix, PrefixInfo, RouteInfo, Solicitation, Transit};
+pub use options::{
+    Configuration, Metric, Opt, Prefix, PrefixInfo, RouteInfo, Solicitation, Transit,
+};
 
 use super::{Lollipop, Rank};
 use crate::wire::{Reader, WireError};

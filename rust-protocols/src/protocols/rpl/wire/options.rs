@@ -13,6 +13,33 @@ pub struct Prefix {
     pub length: u8,
 }
 
+/// An object in a DAG Metric Container (RFC 6551, 2.1).
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Metric {
+    /// The Routing-MC-Type.
+    pub kind: u8,
+    /// The flags, the aggregator and the precedence.
+    pub flags: u16,
+    /// The object itself.
+    pub body: Vec<u8>,
+}
+
+impl Metric {
+    /// The value of an ETX object, in 128ths of a transmission (RFC 6551, 4.3.2).
+    pub fn etx(&self) -> Option<u16> {
+        Reader::new(&self.body).u16().ok().filter(|_| self.kind == 7)
+    }
+
+    fn read_all(reader: &mut Reader<'_>) -> Result<Vec<Self>, WireError> {
+        let mut metrics = Vec::new();
+        while !reader.is_empty() {
+            let (kind, flags, length) = (reader.u8()?, reader.u16()?, reader.u8()?);
+            metrics.push(Self { kind, flags, body: reader.take(length.into())?.to_vec() });
+        }
+        Ok(metrics)
+    }
+}
+
 /// Route Information (6.7.5).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RouteInfo {
@@ -96,6 +123,8 @@ impl PrefixInfo {
 /// An option.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Opt {
+    /// DAG Metric Container (6.7.4).
+    Metrics(Vec<Metric>),
     /// Route Information.
     RouteInfo(RouteInfo),
     /// DODAG Configuration.
@@ -110,7 +139,7 @@ pub enum Opt {
     PrefixInfo(PrefixInfo),
     /// RPL Target Descriptor (6.7.11).
     TargetDescriptor(u32),
-    /// The type and data of a DAG Metric Container (2) or of an unknown option.
+    /// The type and data of an unknown option.
     Other(u8, Vec<u8>),
 }
 
@@ -139,6 +168,7 @@ impl Opt {
         let r = &mut Reader::new(message.take(length.into())?);
         Ok(Some(match kind {
             0 | 1 => return Ok(None),
+            2 => Self::Metrics(Metric::read_all(r)?),
             3 => {
                 let ([length, flags], lifetime) = (r.array()?, r.u32()?);
                 let prefix = Prefix::read(r, length)?;
@@ -189,12 +219,21 @@ impl Opt {
         let start = out.len();
         out.extend([0, 0]);
         out[start] = self.write_data(out);
+        out.truncate(start + 2 + usize::from(u8::MAX));
         out[start + 1] = (out.len() - start - 2) as u8;
     }
 
-    /// Writes at most 255 bytes, and returns the option's type.
+    /// Writes the data, and returns the option's type.
     fn write_data(&self, out: &mut Vec<u8>) -> u8 {
         match self {
+            Self::Metrics(metrics) => {
+                for metric in metrics {
+                    let [high, low] = metric.flags.to_be_bytes();
+                    out.extend([metric.kind, high, low, metric.body.len() as u8]);
+                    out.extend(&metric.body);
+                }
+                2
+            }
             Self::RouteInfo(route) => {
                 out.extend([route.prefix.length, (route.preference & 3) << 3]);
                 out.extend(route.lifetime.to_be_bytes());
@@ -239,7 +278,7 @@ impl Opt {
                 9
             }
             Self::Other(kind, data) => {
-                out.extend(data.iter().take(255));
+                out.extend(data);
                 *kind
             }
         }

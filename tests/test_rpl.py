@@ -42,11 +42,11 @@ def value(text):
 
 
 def compare_parsers(capture, options=()):
-    """Checks each field that either parser finds in an RPL message, and counts them by code."""
-    numbers = dict(tshark(capture, "frame.number", "icmpv6.code", where="icmpv6.type == 155"))
+    """Checks that we find the options that tshark does, with the same fields. Counts by code."""
     undissected = (*options, "--disable-protocol", "icmpv6")
-    raw = dict(tshark(capture, "frame.number", "data.data", options=undissected))
-    messages = "\n".join(raw[number].split(",")[-1] for number in numbers)
+    payloads = tshark(capture, "data.data", where="ipv6 && !udp", options=undissected)
+    raw = [data for (row,) in payloads if (data := row.split(",")[-1]).startswith("9b")]
+    messages = "\n".join(raw)
     done = subprocess.run(PARSER, input=messages, stdout=subprocess.PIPE, text=True, cwd=ROOT)
     assert done.returncode == 0 and "refused" not in done.stdout
     lines = [[field.split("=") for field in line.split()] for line in done.stdout.splitlines()]
@@ -62,7 +62,7 @@ def compare_parsers(capture, options=()):
         assert {OPTIONS[int(kind)] for kind in types.split(",") if kind and int(kind) > 1} == {
             name.split(".")[1] for name in ours if name.startswith("opt.")
         }
-    return Counter(numbers.values())
+    return Counter(message[3] for message in raw)
 
 
 @pytest.mark.parametrize(
@@ -104,7 +104,7 @@ def test_tshark_finds_no_fault_in_our_frames(simulate, mode):
 
 def test_headers_are_compressed(simulate):
     run = simulate(LINE).runs[0]
-    # MAC 11, IPHC 2 to 7, RPL option 8, UDP 4 and the payload; 40 more without the context.
+    # MAC 11, IPHC 2 to 7, RPL option 8, UDP 4 and the payload; up to 32 more without the context.
     assert 55 <= run["data_bytes"] / run["data_frames"] <= 60
 
 
@@ -156,7 +156,13 @@ def test_the_ledger_balances_with_fragments_overload_and_deaths(simulate):
     for second in range(61, 70):
         scenario += event(f"{second}s", "fail", second % 6)
         scenario += event(f"{second * 1000 + 1 + second % 2 * 700}ms", "recover", second % 6)
-    changes = "duration=90s", "traffic.stop=90s", "traffic.payload=600", "traffic.interval=400ms"
+    changes = (
+        "duration=72s",
+        "traffic.start=60s",
+        "traffic.stop=72s",
+        "traffic.payload=600",
+        "traffic.interval=400ms",
+    )
     for run in simulate(scenario, *changes, "mac.queue=4", MODES).runs:
         assert run["delivered"] and run["drop_node_down"] and run["drop_queue_full"]
 
@@ -171,9 +177,11 @@ def test_qu_mrpl_equals_rpl_without_congestion(simulate):
 
 def test_qu_mrpl_splits_by_its_formula_and_queue_drops_fall(simulate):
     scenario = ROOT / "scenarios/rpl-relays.toml"
-    results = simulate(scenario, "seeds=1", "duration=3min", flags=["--pcap"])
+    results = simulate(scenario, "seeds=1", flags=["--pcap"])
     plain, multipath = results.runs
-    assert multipath["queue_drops"] < 0.5 * plain["queue_drops"]
+    # Relay 1 stays overloaded by its other children, so each diverted packet is one drop fewer.
+    saved = plain["queue_drops"] - multipath["queue_drops"]
+    assert saved > 0.9 * multipath["alternate_packets"] > 1000
 
     # What the relays, with short addresses 2 and 3, announced as each packet was sent.
     fields = "frame.time_epoch", "wpan.src16", "icmpv6.rpl.dio.flag"
@@ -209,4 +217,4 @@ def test_the_qu_mrpl_scratch_program_relieves_the_relay():
         int(re.search(r"queue_full: (\d+)", scratch("qu-mrpl", f"--protocol={name}"))[1])
         for name in ("rpl", "qu-mrpl")
     )
-    assert multipath < 0.6 * plain
+    assert plain - multipath > 0.9 * 800, "the 800 packets of the last source go round"

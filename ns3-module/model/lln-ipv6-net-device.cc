@@ -156,6 +156,11 @@ Ipv6NetDevice::Send(Ptr<Packet> packet, const Address&, uint16_t protocolNumber)
     {
         return false;
     }
+    if (header.GetFlowLabel() == Ipv6Header().GetFlowLabel())
+    {
+        // ns-3 gives every packet the label 1, which would cost three bytes in each frame.
+        header.SetFlowLabel(0);
+    }
     StaysOnLink(header) ? SendOnLink(WrapIpv6(payload, header), false)
                         : Route(WrapIpv6(payload, header));
     return true;

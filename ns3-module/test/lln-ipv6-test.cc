@@ -29,14 +29,14 @@ namespace
 constexpr uint16_t PORT = 7;
 const std::string MODES[] = {"storing", "non-storing"};
 
-/// RPL on a line of nodes that hear only the next.
+/// RPL on a line of nodes that reach only the next. All sense each other, so frames seldom collide.
 struct Line
 {
     Line(NodeContainer all, const std::string& mode, std::initializer_list<uint32_t> roots)
         : nodes(all)
     {
         RadioHelper radio;
-        radio.SetUnitDisk(50);
+        radio.SetUnitDisk(50, 250);
         Ipv6Helper rpl("rpl");
         rpl.Set("Mode", StringValue(mode));
         interfaces = rpl.Install(radio.Install(nodes));
@@ -134,7 +134,8 @@ LLN_TEST("ipv6", EchoAndPingWorkUpDownAndBetweenPeers)
             // In one frame, in several, in the largest packet, and in fragments of IPv6's own.
             for (const uint32_t size : {20, 200, 1232, 1400})
             {
-                NS_TEST_EXPECT_MSG_EQ(Echoes(line.nodes.Get(from), line.AddressOf(to), size),
+                const bool echoed = Echoes(line.nodes.Get(from), line.AddressOf(to), size);
+                NS_TEST_EXPECT_MSG_EQ(echoed,
                                       true,
                                       mode << ": " << size << " B, " << from << " to " << to);
             }

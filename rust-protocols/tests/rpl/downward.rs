@@ -97,6 +97,18 @@ fn the_old_ancestors_of_a_node_that_moved_out_of_range_drop_its_route() {
 }
 
 #[test]
+fn a_child_that_was_given_up_without_noticing_is_soon_reached_again() {
+    let mut net = settled(rpl("storing").set("probe_interval", "1d"), &Graph::line(4));
+    net.set_link(1, 2, None);
+    net.send(0, 3);
+    net.run_for(secs(15));
+    assert_eq!((net.next_hop(0, 3), parent(&net, 2)), (None, Some(1)));
+    net.set_link(1, 2, Some(Link::PERFECT));
+    net.run_for(secs(45));
+    assert_eq!(try_packet(&mut net, 0, 3), Fate::Delivered { hops: 3 });
+}
+
+#[test]
 fn a_late_no_path_dao_does_not_remove_the_new_route() {
     // The messages that the root hears of node 6: sender, Path Sequence and lifetime.
     let new_path_first = [(1, 245, 30), (3, 246, 30), (1, 246, 0)];

@@ -133,6 +133,12 @@ impl Rpl {
         self.withdraw(cx, changes);
     }
 
+    /// Asks the children for new DAOs (9.6).
+    pub fn request_daos(&mut self, cx: &mut Context<'_>) {
+        self.dtsn = self.dtsn.next();
+        self.reset_trickle(cx);
+    }
+
     /// Removes expired routes.
     pub fn sweep(&mut self, cx: &mut Context<'_>) {
         let now = cx.now();

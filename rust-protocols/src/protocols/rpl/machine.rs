@@ -243,10 +243,7 @@ impl Protocol for Rpl {
         match name {
             "global_repair" if self.root => self.global_repair(cx, None),
             "local_repair" if self.parent.is_some() => self.detach(cx),
-            "request_daos" if self.root => {
-                self.dtsn = self.dtsn.next();
-                self.reset_trickle(cx);
-            }
+            "request_daos" if self.root => self.request_daos(cx),
             _ => return false,
         }
         true

@@ -131,8 +131,11 @@ impl Rpl {
             Some(Reach::Lost) if needed => {
                 cx.event(EventKind::LinkBroken, tx.to);
                 self.watch.clear(to);
-                self.watch.children.remove(&to);
                 self.drop_routes_through(cx, to);
+                if self.watch.children.remove(&to).is_some() {
+                    // The child may yet be there, and not know that it has to announce itself.
+                    self.request_daos(cx);
+                }
             }
             None if needed => self.doubt(cx, to),
             _ => {}

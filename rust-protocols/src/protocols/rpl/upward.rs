@@ -212,8 +212,8 @@ impl Rpl {
         if self.parent == Some(from) && old.is_some_and(|old| old.dtsn != advert.dtsn) {
             self.announce_all(cx);
         }
-        if self.parent.is_none() && self.neighbours.get(from).is_some() && dio.rank.is_finite() {
-            // It may only be that the link was lost.
+        let lost = self.neighbours.get(from).is_some_and(|n| n.reach == Reach::Lost);
+        if lost && self.parent.is_none() && dio.rank.is_finite() {
             self.doubt(cx, from);
         }
         let consistent = m.broadcast

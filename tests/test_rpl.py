@@ -10,8 +10,10 @@ from support import ROOT, programs, reference, tshark
 
 MODES = 'sweep.protocol.rpl.mode=["storing", "non-storing"]'
 CHECKED = ("-o", "6lowpan.context0:fd00:2ff::/64", "-o", "udp.check_checksum:TRUE")
-PARSER = "cargo run --quiet --release --locked --example rpl_fields".split()
-OPTIONS = dict(enumerate("metric route config target transit solicited prefix".split(), start=2))
+PARSER = ["cargo", "run", "--quiet", "--release", "--locked", "--example", "rpl_fields"]
+OPTIONS = dict(
+    enumerate(["metric", "route", "config", "target", "transit", "solicited", "prefix"], start=2)
+)
 
 BOTH_WAYS = """
 duration = "6min"
@@ -177,7 +179,7 @@ def test_qu_mrpl_equals_rpl_without_congestion(simulate):
 
 def test_qu_mrpl_splits_by_its_formula_and_queue_drops_fall(simulate):
     scenario = ROOT / "scenarios/rpl-relays.toml"
-    results = simulate(scenario, "seeds=1", flags=["--pcap"])
+    results = simulate(scenario, flags=["--pcap"])
     plain, multipath = results.runs
     # Relay 1 stays overloaded by its other children, so each diverted packet is one drop fewer.
     saved = plain["queue_drops"] - multipath["queue_drops"]

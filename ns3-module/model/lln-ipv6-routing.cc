@@ -39,9 +39,7 @@ Ipv6Routing::Lookup(Ipv6Address destination) const
         return nullptr;
     }
     const auto route = Create<Ipv6Route>();
-    route->SetSource(destination.IsLinkLocalMulticast()
-                         ? Ipv6Address::MakeAutoconfiguredLinkLocalAddress(m_device->GetAddress())
-                         : own);
+    route->SetSource(own);
     route->SetDestination(destination);
     route->SetGateway(Ipv6Address::GetAny());
     route->SetOutputDevice(m_device);

@@ -62,6 +62,11 @@ struct Line
     {
         const auto socket = Socket::CreateSocket(nodes.Get(from), UdpSocketFactory::GetTypeId());
         socket->Bind6();
+        if (to.IsMulticast())
+        {
+            const auto [ipv6, interface] = interfaces.Get(from);
+            socket->BindToNetDevice(ipv6->GetNetDevice(interface));
+        }
         Simulator::ScheduleWithContext(nodes.Get(from)->GetId(), Time(), [=] {
             socket->SendTo(Create<Packet>(size), 0, Inet6SocketAddress(to, PORT));
         });

@@ -49,9 +49,11 @@ def test_clusters_halve_the_rreqs_in_a_dense_network(simulate):
 
 
 def test_tshark_reads_every_message_as_packetbb_and_counts_as_we_do(simulate):
-    scenario = GRID + 'event = [{ at = "80s", action = "fail", node = [6, 8, 12, 16, 18] }]'
+    # All but the rim dies under traffic from every node, which breaks routes and kills heads.
+    inner = [5 * row + column for row in (1, 2, 3) for column in (1, 2, 3)]
+    scenario = GRID + f'event = [{{ at = "80s", action = "fail", node = {inner} }}]'
     options = ["metric=etx", "rrep_ack_required=true", "smart_rreq=true"]
-    changes = [IN_BAND, *(f"protocol.loadng.{option}" for option in options)]
+    changes = [IN_BAND, "traffic.sources=24", *(f"protocol.loadng.{option}" for option in options)]
     results = simulate(scenario, *changes, flags=["--pcap"])
     capture = results.file("capture.pcap")
     frames = tshark(capture, "packetbb.msg.type", where="udp.port == 269")

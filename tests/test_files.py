@@ -30,9 +30,10 @@ def csc(medium=UDGM, nested=False):
         return f"""<mote><interface_config>a.interfaces.Position{place}</interface_config>
             <interface_config>a.MspMoteID<id>{number}</id></interface_config></mote>"""
 
+    package = "org.contikios.cooja" if nested else "se.sics.cooja"
     motes = mote(7, 1.5) + mote(3, 20)
     return f"""<?xml version="1.0" encoding="UTF-8"?><simconf><simulation>
-        <randomseed>42</randomseed>{medium.format(package="org.contikios.cooja" if nested else "se.sics.cooja")}
+        <randomseed>42</randomseed>{medium.format(package=package)}
         <motetype>a.SkyMoteType{motes if nested else ""}</motetype>{"" if nested else motes}
         </simulation><plugin>a.ScriptRunner<script>a &lt; b</script><mote>0</mote></plugin>
         <plugin>Mobility</plugin></simconf>"""

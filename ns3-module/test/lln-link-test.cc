@@ -4,13 +4,16 @@
 
 #include "lln-test-support.h"
 
+#include "ns3/basic-energy-source-helper.h"
 #include "ns3/constant-velocity-mobility-model.h"
 #include "ns3/double.h"
 #include "ns3/error-model.h"
+#include "ns3/lln-energy-helper.h"
 #include "ns3/lln-lr-wpan-internals.h"
 #include "ns3/lln-radio-helper.h"
 #include "ns3/lln-tags.h"
 #include "ns3/lr-wpan-csmaca.h"
+#include "ns3/lr-wpan-mac-header.h"
 #include "ns3/simulator.h"
 #include "ns3/single-model-spectrum-channel.h"
 #include "ns3/uinteger.h"
@@ -267,6 +270,120 @@ LLN_TEST("channel", ShadowingIsSymmetricAndHasTheGivenDeviation)
     }
     LLN_EXPECT_NEAR(sum / pairs, 0, 0.2);
     LLN_EXPECT_NEAR(std::sqrt(squares / pairs), 6, 0.2);
+}
+
+RadioHelper
+Sleepy(RadioHelper helper = Disk(50))
+{
+    helper.SetMac("ns3::lln::LplMac");
+    return helper;
+}
+
+LLN_TEST("link", UnitDiskLosesFramesAsCoojaDoes)
+{
+    RadioHelper helper;
+    helper.SetModel("ns3::lln::UnitDiskModel",
+                    "SuccessTx",
+                    DoubleValue(0.8),
+                    "SuccessRx",
+                    DoubleValue(0.2));
+    Links net(helper, NodesAt({{0, 0, 0}, {0, 0, 0}, {25, 0, 0}, {50, 0, 0}}));
+    for (int i = 0; i < 2000; ++i)
+    {
+        net.Send(0, ALL);
+        RunFor(0.01);
+    }
+    LLN_EXPECT_NEAR(net.heard[1].size() / 2000.0, 0.8, 0.035);
+    LLN_EXPECT_NEAR(net.heard[2].size() / 2000.0, 0.8 * 0.8, 0.035);
+    LLN_EXPECT_NEAR(net.heard[3].size() / 2000.0, 0.8 * 0.2, 0.035);
+}
+
+LLN_TEST("lpl", AnIdleRadioWakesForTwoLooksEightTimesASecond)
+{
+    Links net(Sleepy(), NodesInLine(1, 0));
+    const auto meter = EnergyHelper().Install(net.links[0]->GetDevice());
+    RunFor(100);
+    LLN_EXPECT_NEAR(*meter->GetDutyCycle(), 8 * 2 * (192e-6 + 128e-6), 1e-5);
+}
+
+LLN_TEST("lpl", ABroadcastOfAnyLengthReachesEveryPhaseOnce)
+{
+    Links net(Sleepy(), NodesInLine(6, 5));
+    for (uint32_t size = 0; size <= Link::MTU; ++size)
+    {
+        net.Send(0, ALL, size % 2 == 0 ? size : 0);
+        RunFor(0.3011);
+    }
+    for (uint32_t node = 1; node < 6; ++node)
+    {
+        LLN_EXPECT_EQ(net.heard[node].size(), Link::MTU + 1);
+    }
+}
+
+LLN_TEST("lpl", AFrameTooWeakForTheStockAssessmentWakesItsAddressee)
+{
+    Links net(Sleepy(RadioHelper()), NodesInLine(2, 85));
+    net.Send(0, Mac16Address(2));
+    RunFor(1);
+    LLN_EXPECT_NEAR(net.heard[1].at(0).signal.rssiDbm, -104.56, 0.01);
+}
+
+LLN_TEST("lpl", ADeadNeighbourFailsAndARebootedOneIsFoundAtItsNewPhase)
+{
+    Links net(Sleepy(), NodesInLine(2, 10));
+    for (int life = 0; life < 10; ++life)
+    {
+        net.Send(0, Mac16Address(2));
+        RunFor(4);
+        LLN_EXPECT(net.outcomes.at(life).status == TxStatus::SENT);
+        net.links[1]->PowerOff();
+        net.links[1]->PowerOn();
+    }
+    net.links[1]->PowerOff();
+    net.Send(0, Mac16Address(2));
+    RunFor(4);
+    LLN_EXPECT(net.outcomes.at(10).status == TxStatus::NO_ACK && net.outcomes[10].attempts == 4);
+}
+
+LLN_TEST("lpl", AnAcknowledgementOfAnotherFrameIsReportedAsALoss)
+{
+    // A bare PHY answers the first frame of a train that is for nobody, as if to another sender.
+    Links net(Sleepy(), NodesInLine(2, 10));
+    net.links[1]->PowerOff();
+    const auto phy = net.links[1]->GetDevice()->GetPhy();
+    const auto answer = [phy](Ptr<const Packet> frame) {
+        lrwpan::LrWpanMacHeader header;
+        frame->PeekHeader(header);
+        const auto ack = Create<Packet>(2);
+        ack->AddHeader(
+            lrwpan::LrWpanMacHeader(header.LRWPAN_MAC_ACKNOWLEDGMENT, header.GetSeqNum()));
+        ack->AddPacketTag(AckTag());
+        phy->PlmeSetTRXStateRequest(lrwpan::IEEE_802_15_4_PHY_TX_ON);
+        Simulator::Schedule(MicroSeconds(200), [=] { phy->PdDataRequest(ack->GetSize(), ack); });
+    };
+    net.links[0]->GetDevice()->GetPhy()->TraceConnectWithoutContext(
+        "PhyTxEnd",
+        Callback<void, Ptr<const Packet>>(answer));
+    net.Send(0, Mac16Address(9));
+    RunFor(1);
+    LLN_EXPECT(net.outcomes.at(0).status == TxStatus::SENT);
+    LLN_EXPECT(net.drops == std::vector{DropCause::FALSE_ACK});
+}
+
+LLN_TEST("energy", AStockSourceIsDrainedToItsOwnThreshold)
+{
+    const auto nodes = NodesInLine(2, 10);
+    Links net(Disk(50), nodes);
+    const auto source = BasicEnergySourceHelper().Install(nodes.Get(1)).Get(0);
+    const auto meter = EnergyHelper().Install(net.links[1]->GetDevice(), source);
+    RunFor(100);
+    LLN_EXPECT_NEAR(source->GetRemainingEnergy(), 10 - 100 * 3 * 0.0188, 1e-6);
+    RunFor(100);
+    // 9 of its 10 J; it looks once a second.
+    LLN_EXPECT_NEAR(meter->GetLifetime().GetSeconds(), 9 / (3 * 0.0188) + 0.5, 0.5);
+    net.Send(0, Mac16Address(2));
+    RunFor(1);
+    LLN_EXPECT(net.outcomes.at(0).status == TxStatus::NO_ACK);
 }
 
 } // namespace

@@ -61,7 +61,7 @@ Ipv6NetDevice::Install(Ptr<Link> link,
     const ProtocolInfo& protocol = router->GetProtocol();
     if (!protocol.icmpv6Type)
     {
-        Fail(protocol.name + " does not run over IPv6; use MeshHelper or Ipv4Helper");
+        Fail(protocol.name + " does not run over IPv6; use MeshHelper or Ipv4HostHelper");
     }
     m_icmpv6Type = *protocol.icmpv6Type;
     m_router = router;

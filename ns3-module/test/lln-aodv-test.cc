@@ -56,12 +56,12 @@ LLN_TEST("aodv", RoutesFormBothWaysAndAgainAfterABreakAmongNs3sNodes)
                 nodes.Get(7)->GetObject<MobilityModel>()->SetPosition({120, 20, 0});
                 RunFor(2);
                 nodes.Get(3)->GetObject<MobilityModel>()->SetPosition({0, 2000, 0});
-                exchange("during the break", 0);
                 if (medium == Medium::LR_WPAN && parity == 1)
                 {
                     // ns-3's node 2 gets no outcomes here, and trusts a link while it sends on it.
                     RunFor(4);
                 }
+                exchange("during the break", 0);
                 exchange("after the break", 9);
                 Simulator::Destroy();
             }

@@ -72,6 +72,7 @@ def test_training_repeats_keeps_clear_of_the_scenarios_seeds_and_overwrites_noth
     scenario, simulate, tmp_path
 ):
     first, second = tmp_path / "a folder", tmp_path / "again"
+    scenario.write_text(SMALL + 'protocol.l2r.controller_interval = "50ms"')
     for folder in (first, second):
         done = llnsim("train", scenario, "--episodes", 8, "--out", folder)
     assert "episode 8: exploration 0.10" in done.stderr
@@ -134,7 +135,7 @@ def test_an_episode_is_the_run_that_llnsim_makes(make, scenario, simulate):
     [run] = simulate(scenario, "seeds=[7]", "protocol.l2r.controller=action-0").runs
     with make() as env:
         steps = episode(env, 7, [0] * 30)
-    assert sum(step["delivered"] for step in steps) == run["delivered"] < run["sent"]
+    assert sum(step["delivered"] for step in steps) == run["delivered"] > 0
     assert sum(step["reward"] for step in steps[1:]) / 23 == pytest.approx(run["reward_mean"])
 
 

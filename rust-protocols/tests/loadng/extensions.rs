@@ -66,6 +66,18 @@ fn the_tree_spares_every_discovery_up_and_with_replies_down() {
 }
 
 #[test]
+fn a_search_by_the_root_does_not_wait_for_the_reply_to_its_build() {
+    let builder = loadng().set("collection_tree", "true").set("tree_replies", "true");
+    let mut net = builder.build(&Graph::line(3));
+    while !requests(&net, 2).iter().any(|request| request.has(flags::BUILD)) {
+        net.run_for(secs(1) / 10);
+    }
+    let packet = net.send(0, 2);
+    net.run_for(secs(1));
+    assert_eq!(net.fate(packet), Fate::Delivered { hops: 2 });
+}
+
+#[test]
 fn the_tree_leaves_out_one_way_links() {
     let mut net = loadng().set("collection_tree", "true").build(&Graph::line(5));
     net.set_one_way(0, 4, Some(Link::PERFECT));

@@ -129,6 +129,58 @@ fn a_source_keeps_the_packet_whose_first_hop_broke() {
 }
 
 #[test]
+fn a_queue_for_a_dead_first_hop_is_one_break_and_loses_nothing() {
+    let mut net = loadng().set("rrep_delay", "1s").set("retry_wait", "1s").build(&two_ways());
+    trip(&mut net, 0, 2);
+    net.fail(1);
+    let packets = [(); 16].map(|()| net.send(0, 2));
+    net.run_for(secs(20));
+    assert_eq!(packets.map(|packet| net.fate(packet)), [Fate::Delivered { hops: 3 }; 16]);
+    assert_eq!(events(&net, EventKind::LinkBroken), 1);
+}
+
+#[test]
+fn a_link_that_fails_both_the_mac_and_the_rrep_ack_is_one_break() {
+    let mut net = loadng().set("rrep_ack_required", "true").build(&Graph::new(2, &[]));
+    net.set_one_way(0, 1, Some(Link::PERFECT));
+    assert!(!arrives(&mut net, 0, 1));
+    assert_eq!((sent(&net, "rrep"), events(&net, EventKind::LinkBroken)), (4, 1));
+}
+
+#[test]
+fn a_packet_has_all_its_tries_again_on_a_new_route_and_outlives_three_first_hops() {
+    let mut net = loadng().build(&Graph::new(6, &[]));
+    let packet = net.send(0, 5);
+    for first_hop in 1..5 {
+        assert_eq!(net.fate(packet), Fate::InFlight);
+        let reply = message(&net, 5, 0, first_hop as u16);
+        hear(&mut net, 0, first_hop, Message::Rrep(reply));
+        net.run_for(secs(1));
+        assert_eq!(events(&net, EventKind::LinkBroken), first_hop);
+    }
+    assert_eq!(net.fate(packet), Fate::Dropped(0, DropCause::NoAck));
+}
+
+#[test]
+fn an_rrep_is_tried_again_although_the_queue_overflowed_behind_it() {
+    let mut net = loadng().set("rrep_delay", "0s").build(&Graph::line(2));
+    trip(&mut net, 1, 0);
+    net.sent.clear();
+    net.send(1, 0);
+    let request = message(&net, 0, 1, 100);
+    hear(&mut net, 1, 0, Message::Rreq(request));
+    let behind = [(); 63].map(|()| net.send(1, 0));
+    // The first packet gets through, and then the RREP's four attempts do not.
+    net.run_for(Duration::from_millis(4));
+    net.set_link(0, 1, None);
+    net.run_for(Duration::from_millis(12));
+    net.set_link(0, 1, Some(Link::PERFECT));
+    net.run_for(secs(1));
+    assert_eq!(net.fate(behind[62]), Fate::Dropped(1, DropCause::QueueFull));
+    assert_eq!(sent(&net, "rrep"), 2);
+}
+
+#[test]
 fn an_rerr_reaches_the_source_after_the_reverse_route_has_moved() {
     let mut net = loadng().build(&Graph::new(5, &[(0, 1), (1, 2), (2, 3)]));
     trip(&mut net, 0, 3);

@@ -142,6 +142,15 @@ fn an_unknown_metric_reads_as_hop_count() {
 }
 
 #[test]
+fn a_tlv_with_another_type_extension_is_not_the_flags() {
+    for flags in [0, flags::SMART] {
+        let other_tlvs = vec![Tlv::new(129, 1, &[flags::BUILD])];
+        let message = Message::Rreq(RouteMessage { flags, other_tlvs, ..request() });
+        assert_eq!(Message::decode(&message.encode().unwrap(), 4), [Ok(message)]);
+    }
+}
+
+#[test]
 fn sequence_numbers_compare_as_in_section_8() {
     for (newer, older) in [(1, 0), (0, 65535), (32767, 0), (0, 32768), (5, 65000)] {
         assert!(Seq(newer).is_newer_than(Seq(older)) && !Seq(older).is_newer_than(Seq(newer)));

@@ -159,7 +159,11 @@ impl Loadng {
     /// Section 13.1. One RREP answers all the copies that come before it is due.
     fn plan_reply(&mut self, cx: &mut Context<'_>, request: &RouteMessage, wait: Duration) {
         if self.replies.len() < self.out.config.max_routes.into() {
-            self.replies.entry(request.originator).or_insert((cx.now() + wait, request.metric));
+            // A search must not wait for the slow reply to a tree's build.
+            let due = cx.now() + wait;
+            let planned =
+                self.replies.get(&request.originator).map_or(due, |(planned, _)| *planned);
+            self.replies.insert(request.originator, (due.min(planned), request.metric));
         }
         self.send_replies(cx);
     }

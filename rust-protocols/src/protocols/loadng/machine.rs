@@ -46,7 +46,8 @@ impl Loadng {
             clusters,
             replies: BTreeMap::new(),
             trails: Expiring::new(config.max_routes),
-            retries: Retries::new(config.retries, config.retry_wait),
+            // `transmitted` counts the tries, since a packet gets them again on a new route.
+            retries: Retries::new(u8::MAX, config.retry_wait),
         }
     }
 
@@ -57,7 +58,7 @@ impl Loadng {
         let verified_only = own && self.out.config.use_bidirectional_link_only;
         let route = self.routes.get(destination, now).filter(|r| r.bidirectional || !verified_only);
         match route {
-            // Packets would keep a loop alive for ever. Only a reboot during a flood can make one.
+            // Packets would keep a loop alive for ever. A forgotten sequence number makes one.
             Some(_) if packet.hop_limit == 0 => {
                 self.lose_route(cx, destination);
                 self.give_up(cx, packet, DropCause::HopLimit);
@@ -98,10 +99,20 @@ impl Loadng {
         self.neighbours.blacklist.insert(neighbour, (), until);
     }
 
+    /// Whether a link has been given up, so that a further failure on it is no news.
+    fn is_abandoned(&self, neighbour: Address, now: Instant) -> bool {
+        self.neighbours.blacklist.contains(neighbour, now)
+            && self.routes.list(now).iter().all(|route| route.next_hop != neighbour)
+    }
+
     fn break_link(&mut self, cx: &mut Context<'_>, neighbour: Address) {
+        let known = self.is_abandoned(neighbour, cx.now());
+        self.blacklist(neighbour, cx.now());
+        if known {
+            return;
+        }
         cx.event(EventKind::LinkBroken, neighbour);
         cx.count(&LINK_BREAKS);
-        self.blacklist(neighbour, cx.now());
         for route in self.routes.list(cx.now()).iter().filter(|route| route.next_hop == neighbour) {
             self.lose_route(cx, route.destination);
         }
@@ -155,7 +166,8 @@ impl Protocol for Loadng {
 
     fn transmitted(&mut self, cx: &mut Context<'_>, tx: Transmission, returned: Option<Packet>) {
         self.out.transmitted(cx, &tx, returned.is_some());
-        let broken = self.neighbours.observe(&self.out.config, &tx, cx.now());
+        let broken = self.neighbours.observe(&self.out.config, &tx, cx.now())
+            || (tx.status == TxStatus::NoAck && self.is_abandoned(tx.to, cx.now()));
         if broken {
             self.break_link(cx, tx.to);
         } else if tx.status == TxStatus::Sent {
@@ -164,7 +176,9 @@ impl Protocol for Loadng {
         let Some(packet) = returned else { return };
         let cause = tx.status.drop_cause();
         if !broken {
-            if let Some(packet) = self.retries.keep(cx, &tx, packet) {
+            let spent = packet.failures.is_multiple_of(self.out.config.retries + 1);
+            let refused = if spent { Some(packet) } else { self.retries.keep(cx, &tx, packet) };
+            if let Some(packet) = refused {
                 cx.drop(packet, cause);
             }
         } else if packet.failures <= self.out.config.failure_limit() * REDISCOVERIES {

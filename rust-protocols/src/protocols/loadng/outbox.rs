@@ -92,9 +92,13 @@ impl Outbox {
     /// Takes in an outcome, and gives a message that failed another try if it has one left.
     pub fn transmitted(&mut self, cx: &mut Context<'_>, tx: &Transmission, packet_failed: bool) {
         let sent = tx.status == TxStatus::Sent;
-        let mut frames = self.in_link.iter();
-        let index =
-            frames.position(|(_, to, m)| *to == tx.to && (sent || m.is_none() == packet_failed));
+        let mut fits = self
+            .in_link
+            .iter()
+            .map(|(_, to, m)| *to == tx.to && (sent || m.is_none() == packet_failed));
+        // A refusal comes at once, ahead of the outcomes of the frames in the queue.
+        let refused = matches!(tx.status, TxStatus::QueueFull | TxStatus::TooBig);
+        let index = if refused { fits.rposition(|fits| fits) } else { fits.position(|fits| fits) };
         if let Some((_, _, Some(outgoing))) = index.and_then(|index| self.in_link.remove(index))
             && matches!(tx.status, TxStatus::NoAck | TxStatus::ChannelBusy)
             && outgoing.failures < self.config.retries

@@ -154,9 +154,11 @@ impl Packet {
 }
 
 impl Message {
-    /// The message TLV of that type, if there is one; more than one is an error.
-    pub fn tlv(&self, kind: u8) -> Result<Option<&Tlv>, WireError> {
-        let mut found = self.tlvs.iter().filter(|tlv| tlv.kind == kind);
+    /// The message TLV of that type and extension, or with `None` of any extension, if there is
+    /// one; more than one is an error.
+    pub fn tlv(&self, kind: u8, extension: Option<u8>) -> Result<Option<&Tlv>, WireError> {
+        let fits = |tlv: &&Tlv| tlv.kind == kind && extension.is_none_or(|e| tlv.extension == e);
+        let mut found = self.tlvs.iter().filter(fits);
         let first = found.next();
         check(found.next().is_none(), "number of TLVs").map(|()| first)
     }

@@ -217,7 +217,7 @@ fn typed_address(m: &rfc5444::Message, extension: u8) -> Result<(Address, &[u8])
 }
 
 fn flags_of(m: &rfc5444::Message) -> Result<Option<u8>, WireError> {
-    m.tlv(FLAGS)?.map(|tlv| Reader::new(&tlv.value).u8()).transpose()
+    m.tlv(FLAGS, Some(0))?.map(|tlv| Reader::new(&tlv.value).u8()).transpose()
 }
 
 /// The time that a code of RFC 5497 stands for.
@@ -279,7 +279,7 @@ impl RouteMessage {
     }
 
     fn read(m: &rfc5444::Message, originator: Address) -> Result<Self, WireError> {
-        let known = m.tlv(METRIC)?.and_then(|tlv| {
+        let known = m.tlv(METRIC, None)?.and_then(|tlv| {
             let (metric, _) = METRIC_TYPES.iter().find(|(_, code)| *code == tlv.extension)?;
             Some((*metric, &tlv.value[..]))
         });
@@ -297,7 +297,7 @@ impl RouteMessage {
             other_tlvs: m
                 .tlvs
                 .iter()
-                .filter(|t| ![METRIC, FLAGS].contains(&t.kind))
+                .filter(|t| !matches!((t.kind, t.extension), (METRIC, _) | (FLAGS, 0)))
                 .cloned()
                 .collect(),
         })
@@ -325,7 +325,7 @@ impl Hello {
             heard.map(|(bytes, status)| Ok((address(bytes)?, status == [Self::SYMMETRIC])));
         Ok(Self {
             originator,
-            validity: time_of(Reader::new(&required(m.tlv(VALIDITY_TIME)?)?.value).u8()?),
+            validity: time_of(Reader::new(&required(m.tlv(VALIDITY_TIME, Some(0))?)?.value).u8()?),
             partial: flags_of(m)?.unwrap_or(0) & flags::PARTIAL != 0,
             neighbours: neighbours.collect::<Result<_, _>>()?,
         })
@@ -358,7 +358,7 @@ impl Notice {
     }
 
     fn read(m: &rfc5444::Message, originator: Address) -> Result<Self, WireError> {
-        let mut value = Reader::new(&required(m.tlv(CONTENT)?)?.value);
+        let mut value = Reader::new(&required(m.tlv(CONTENT, Some(0))?)?.value);
         let addresses = m.blocks.iter().flat_map(|block| &block.addresses);
         let addresses = addresses.map(|bytes| address(bytes)).collect::<Result<Vec<_>, _>>()?;
         let (&first, rest) = required(addresses.split_first())?;

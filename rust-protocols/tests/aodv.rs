@@ -3,7 +3,7 @@
 mod support;
 
 use lln_protocols::contract::{Address, DropCause, Duration, EventKind, Instant, Target};
-use lln_protocols::protocols::aodv::wire::{Message, Request};
+use lln_protocols::protocols::aodv::wire::{Message, Reply, Request};
 use lln_protocols::protocols::aodv::{DESCRIPTOR, Sequence};
 use lln_protocols::testnet::{Builder, Fate, Graph, Link, Network, Sent};
 use proptest::prelude::*;
@@ -173,6 +173,56 @@ fn a_neighbour_with_a_longer_hello_interval_is_waited_for() {
 }
 
 #[test]
+fn a_hello_that_announces_no_interval_is_good_for_its_lifetime() {
+    // As from ns-3's AODV with a HELLO every 5 s.
+    let mut net = aodv("source").set("break_detection", "hello").build(&Graph::new(2, &[]));
+    let hello = Reply::new(net.address(1), net.address(1), Sequence(1), 0, secs(10));
+    net.inject(0, 1, &Message::Reply(hello).encode());
+    net.run_for(millis(9900));
+    assert_eq!(net.next_hop(0, 1), Some(1));
+    net.run_for(millis(200));
+    assert_eq!(net.next_hop(0, 1), None);
+}
+
+#[test]
+fn hellos_go_on_for_as_long_as_a_route_that_was_used_lasts() {
+    // Packets are further apart than active_route_timeout, but within the reply's lifetime.
+    for (detection, gap) in [("hello", 5), ("both", 15)] {
+        let mut net = aodv("standard").set("break_detection", detection).build(&Graph::line(4));
+        let first = net.send(0, 3);
+        net.run_for(secs(gap));
+        assert!(arrives(net.fate(first)) && arrives(send(&mut net, 0, 3)));
+        assert_eq!(figure(&net, 0, "discoveries"), 1, "{detection}");
+        net.run_for(secs(20));
+        net.sent.clear();
+        net.run_for(secs(10));
+        assert_eq!(net.sent, []);
+    }
+}
+
+#[test]
+fn packets_are_held_for_the_whole_of_a_repair_that_starts_late() {
+    let builder = aodv("local").set("break_detection", "hello").set("node_traversal_time", "400ms");
+    let mut net = builder.build(&Graph::line(4));
+    net.send(0, 3);
+    net.run_for(secs(4));
+    assert!(arrives(send(&mut net, 0, 3)));
+    net.send(0, 3);
+    net.run_for(millis(100));
+    net.fail(2);
+    net.run_for(millis(2100));
+    // The ring takes 4.8 s, and the route was repairable for 3 s from the break.
+    let first = net.send(0, 3);
+    net.run_for(millis(3500));
+    let second = net.send(0, 3);
+    net.run_for(millis(500));
+    assert_eq!(figure(&net, 1, "local_repairs_tried"), 1);
+    assert_eq!([net.fate(first), net.fate(second)], [Fate::InFlight; 2]);
+    net.run_for(secs(1));
+    assert_eq!(net.fate(second), Fate::Dropped(1, DropCause::NoRoute));
+}
+
+#[test]
 fn a_one_way_link_is_blacklisted_and_routed_round() {
     for rrep_ack in ["false", "true"] {
         let graph = Graph::new(5, &[(0, 1), (0, 3), (3, 4), (4, 2)]);
@@ -257,6 +307,20 @@ fn a_rebooted_node_stays_out_for_the_delete_period_and_is_then_found_again() {
     assert!(net.sent.iter().all(|sent| sent.node != 2 || sent.kind == "rerr"));
     net.run_for(secs(5));
     assert!(arrives(send(&mut net, 0, 6)) && arrives(send(&mut net, 0, 2)));
+}
+
+#[test]
+fn without_the_wait_a_rebooted_source_is_ignored_while_its_old_number_is_remembered() {
+    let mut net = aodv("standard").set("reboot_wait", "false").build(&Graph::line(4));
+    for _ in 0..10 {
+        assert!(arrives(send(&mut net, 0, 3)));
+        net.run_for(secs(25));
+    }
+    net.boot(0);
+    let early = net.send(0, 3);
+    net.run_for(secs(60));
+    assert_eq!(net.fate(early), Fate::Dropped(0, DropCause::NoRoute));
+    assert!(arrives(send(&mut net, 0, 3)));
 }
 
 proptest! {

@@ -56,7 +56,7 @@ parameters! {
         delete_period: Option<Duration> = "auto", range = "10ms" ..= "24h";
         /// A cautious estimate of the time for one hop. Most timeouts follow from it.
         node_traversal_time: Duration = "40ms", range = "1ms" ..= "1min";
-        /// The most hops between two nodes. No longer route is found.
+        /// The most hops between two nodes. No request goes further.
         net_diameter: u8 = "35", range = "1" ..= "255";
         /// The reach of the first request of a search. With net_diameter there is no expanding ring.
         ttl_start: u8 = "1", range = "1" ..= "255";

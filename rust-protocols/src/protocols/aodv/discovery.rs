@@ -31,7 +31,7 @@ pub struct Search {
 }
 
 impl Search {
-    fn is_local(&self) -> bool {
+    pub fn is_local(&self) -> bool {
         matches!(self.step, Step::TwoHop { .. } | Step::Local { .. })
     }
 }

@@ -1,6 +1,7 @@
 //! Data packets.
 
 use super::Detection;
+use super::discovery::Search;
 use super::machine::Aodv;
 use crate::contract::{Address, Context, DropCause, Packet, Transmission, TxStatus};
 
@@ -8,7 +9,8 @@ impl Aodv {
     pub(super) fn on_packet(&mut self, cx: &mut Context<'_>, packet: Packet) {
         let now = cx.now();
         let until = now + self.config.active_route_timeout();
-        self.busy_until = until;
+        // Neighbours would take silence for a break while a reply's lifetime still runs.
+        self.busy_until = until.max(now + self.config.my_route_timeout());
         if let Some(previous) = packet.previous_hop {
             self.neighbours.entry(previous).heard = now;
             self.table.refresh(now, packet.source, previous, until);
@@ -39,7 +41,9 @@ impl Aodv {
     }
 
     fn is_repairable(&mut self, cx: &Context<'_>, destination: Address) -> bool {
-        self.table.get(cx.now(), destination).is_some_and(|old| cx.now() < old.repairable_until)
+        let now = cx.now();
+        self.searches.get(&destination).is_some_and(Search::is_local)
+            || self.table.get(now, destination).is_some_and(|old| now < old.repairable_until)
     }
 
     fn forward(&mut self, cx: &mut Context<'_>, packet: Packet) {

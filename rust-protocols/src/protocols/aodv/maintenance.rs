@@ -58,8 +58,10 @@ impl Aodv {
     }
 
     pub(super) fn on_hello(&mut self, now: Instant, from: Address, hello: Reply) {
-        let interval = hello.hello_interval.unwrap_or(USUAL_HELLO_INTERVAL);
-        let silence = interval * self.config.allowed_hello_loss.into();
+        let loss = u32::from(self.config.allowed_hello_loss);
+        // ns-3's AODV announces no interval, so only the lifetime shows a longer one.
+        let unannounced = hello.lifetime.max(USUAL_HELLO_INTERVAL * loss);
+        let silence = hello.hello_interval.map_or(unannounced, |interval| interval * loss);
         let neighbour = self.neighbours.entry(from);
         (neighbour.hello, neighbour.adjacent) = (now, hello.neighbours);
         if self.config.break_detection != Detection::LinkLayer {

@@ -75,6 +75,35 @@ fn a_rebooted_node_is_reached_although_its_path_sequence_starts_again() {
 }
 
 #[test]
+fn a_node_that_keeps_rebooting_keeps_its_route_although_its_path_sequence_never_changes() {
+    for (mode, uptime) in DOWNWARD_MODES.into_iter().flat_map(|mode| [(mode, 60), (mode, 600)]) {
+        let mut net = settled(rpl(mode), &Graph::line(4));
+        for _ in 0..7200 / uptime {
+            net.boot(3);
+            net.run_checking(secs(uptime), |net| {
+                assert!(has_all_routes(net), "{mode}, every {uptime} s: {}", net.now());
+            });
+        }
+    }
+}
+
+#[test]
+fn losing_a_former_child_is_no_broken_link_and_asks_for_no_daos() {
+    for seed in 0..8 {
+        let mut net = settled(rpl("storing").set("objective", "of0").seed(seed), &Graph::line(4));
+        net.set_link(0, 3, Some(Link::PERFECT));
+        net.inject(3, 0, &sent(&net, 0, "dio")[0].1.encode());
+        net.run_for(secs(30));
+        assert_eq!((parent(&net, 3), net.next_hop(2, 3)), (Some(0), None));
+        net.set_link(2, 3, None);
+        net.run_for(secs(1800));
+        assert_eq!(events(&net, EventKind::LinkBroken), 0, "{seed}");
+        let dios = multicast_dios(&net, 2);
+        assert!(dios.iter().all(|dio| dio.dtsn == dios[0].dtsn), "{seed}");
+    }
+}
+
+#[test]
 fn a_no_path_dao_clears_the_old_branch_and_the_route_is_never_broken() {
     let mut net = two_branches();
     net.set_link(0, 5, Some(Link::PERFECT));

@@ -40,7 +40,8 @@ parameters! {
         dio_redundancy: u8 = "0";
         /// The least that rank grows with a hop; auto is 128 with MRHOF and otherwise 256.
         min_hop_rank_increase: Option<u16> = "auto", range = "1" ..= "16384";
-        /// How far a node's rank may rise above its lowest in a DODAG version.
+        /// How far a node's rank may rise above its lowest in a DODAG version. 0 allows no rise,
+        /// and 65535 any.
         max_rank_increase: u16 = "2048";
         /// With MRHOF, how much cheaper another path must be for a change of parent; one
         /// transmission is min_hop_rank_increase.
@@ -58,7 +59,8 @@ parameters! {
         failure_limit: u8 = "4", range = "1" ..= "255";
         /// For how long a node that has left a DODAG poisons it and keeps to its limit on rank.
         poison_time: Duration = "60s", range = "1s" ..= "3650d";
-        /// The time between a root's new DODAG versions; 0s means never.
+        /// The time between a root's new DODAG versions, at least Trickle's shortest interval; 0s
+        /// means never.
         global_repair_interval: Duration = "0s";
         /// The mean wait before a node's own DAO. It passes on those of others in a quarter of that.
         dao_delay: Duration = "4s", range = "10ms" ..= "10min";

@@ -99,7 +99,7 @@ impl Rpl {
         let old = self.routes.get(target);
         if storing {
             self.watch.add_child(via, now);
-            if self.routes.learn(target, path) {
+            if self.routes.learn(target, path, dodag.span(dodag.config.default_lifetime) / 4) {
                 self.announce(cx, (target, sequence));
             }
         } else if old.is_some_and(|old| {

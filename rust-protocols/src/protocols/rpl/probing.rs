@@ -96,12 +96,17 @@ impl Rpl {
         };
         let silent: Vec<_> = self.watch.children.iter().filter_map(silent).collect();
         for child in silent {
-            if self.routes.paths().any(|path| path.via == child) {
+            if !self.drop_former_child(child) {
                 self.doubt(cx, child);
-            } else {
-                self.watch.children.remove(&child);
             }
         }
+    }
+
+    /// Stops watching a child if no route leads through it any more, and returns whether it did.
+    fn drop_former_child(&mut self, child: Ipv6Addr) -> bool {
+        self.watch.children.contains_key(&child)
+            && !self.routes.paths().any(|path| path.via == child)
+            && self.watch.children.remove(&child).is_some()
     }
 
     /// Learns from the outcome of a unicast frame.
@@ -121,6 +126,9 @@ impl Rpl {
             }
             _ => return,
         };
+        if tx.status == TxStatus::NoAck {
+            self.drop_former_child(to);
+        }
         let needed = self.parent == Some(to) || self.watch.children.contains_key(&to);
         if let Some(neighbour) = self.neighbours.get_mut(to) {
             neighbour.etx.update(tx);

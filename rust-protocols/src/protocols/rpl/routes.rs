@@ -2,7 +2,7 @@
 
 use super::Lollipop;
 use super::wire::SourceRoute;
-use crate::contract::Instant;
+use crate::contract::{Duration, Instant};
 use std::collections::BTreeMap;
 use std::net::Ipv6Addr;
 
@@ -71,18 +71,22 @@ impl Routes {
     }
 
     /// Takes in a path through a child, and returns whether that is news (RFC 6550, 9.2.2).
-    pub fn learn(&mut self, target: Ipv6Addr, new: Path) -> bool {
+    ///
+    /// The same Path Sequence does not renew a route (6.7.8), unless it is to last `slack` longer.
+    /// Then the target has rebooted, and the ancestors must hear of it too.
+    pub fn learn(&mut self, target: Ipv6Addr, new: Path, slack: Duration) -> bool {
         let Some(entry) = self.entries.get_mut(&target) else {
             self.replace(target, new);
             return true;
         };
         let old = entry.path;
         if new.sequence == old.sequence {
+            let renewed = new.expires > old.expires + slack;
             *entry = Entry {
-                path: new,
+                path: if renewed { new } else { Path { expires: old.expires, ..new } },
                 spare: if new.via == old.via { entry.spare } else { Some(old) },
             };
-            false
+            renewed
         } else if new.via != old.via && old.sequence.is_newer_than(new.sequence) {
             entry.spare = Some(new);
             false

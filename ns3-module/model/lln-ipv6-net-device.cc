@@ -140,9 +140,14 @@ Ipv6NetDevice::IsControl(const Datagram& datagram) const
 void
 Ipv6NetDevice::OnEvent(EventKind kind, const Address& peer)
 {
-    if (kind == EventKind::ROUTE_FOUND)
+    if (kind == EventKind::ROUTE_FOUND || kind == EventKind::ROUTE_LOST)
     {
-        m_backbone->m_serving[peer] = this;
+        auto& roots = m_backbone->m_serving[peer];
+        std::erase(roots, this);
+        if (kind == EventKind::ROUTE_FOUND)
+        {
+            roots.push_back(this);
+        }
     }
 }
 
@@ -177,9 +182,9 @@ Ipv6NetDevice::Route(Datagram datagram)
         {
             datagram.destination = m_global;
         }
-        else if (serving != m_backbone->m_serving.end() && serving->second->m_router->IsRunning())
+        else if (serving != m_backbone->m_serving.end() && !serving->second.empty())
         {
-            entry = serving->second;
+            entry = serving->second.back();
         }
     }
     if (entry == this)
@@ -271,6 +276,13 @@ void
 Ipv6NetDevice::NotifyPower(bool)
 {
     m_lowpan->ForgetFragments();
+    if (m_router->IsRoot())
+    {
+        for (auto& [node, roots] : m_backbone->m_serving)
+        {
+            std::erase(roots, this);
+        }
+    }
 }
 
 void

@@ -80,15 +80,17 @@ class Ipv6NetDevice : public LinkNetDevice, private Router::Host
 /**
  * An ideal link between the roots of one network, with no loss or delay. It makes them one sink:
  * any root takes a packet for any other, and a packet for a node enters at the root that last
- * found a route to it.
+ * found a route to it, of those that still have one.
  */
 class Ipv6Backbone
 {
   private:
     friend class Ipv6NetDevice;
 
-    std::map<Address, Ipv6NetDevice*> m_roots;   ///< By their own addresses.
-    std::map<Address, Ipv6NetDevice*> m_serving; ///< By the addresses of other nodes.
+    /// By their own addresses.
+    std::map<Address, Ipv6NetDevice*> m_roots;
+    /// The roots that have a route to each other node, the latest to find one last.
+    std::map<Address, std::vector<Ipv6NetDevice*>> m_serving;
 };
 
 } // namespace ns3::lln

@@ -193,6 +193,39 @@ LLN_TEST("ipv6", SeveralRootsAreOneSink)
     }
 }
 
+LLN_TEST("ipv6", ARootThatLosesALateRouteGivesTheNodeBackToTheRootThatHasOne)
+{
+    for (const bool reboot : {false, true})
+    {
+        const Line line(NodesInLine(6, 40), "storing", {0, 5});
+        line.Listen(1);
+        RunFor(120);
+        // Root 5 hears of node 1 through node 4, as if node 1 had just left that branch.
+        const auto dao = [&](uint8_t lifetime) {
+            uint8_t bytes[] = {155, 2, 0, 0, 0, 0, 0, 240, 5, 18, 0, 128, 0, 0, 0, 0,   0,
+                               0,   0, 0, 0, 0, 0, 0, 0,   0, 0,  0, 6,   4, 0, 0, 240, lifetime};
+            line.AddressOf(1).Serialize(&bytes[12]);
+            const auto message = Create<Packet>(bytes, sizeof(bytes));
+            line.RouterOf(5)->Receive(message, line.interfaces.GetAddress(4, 0), false, 255, {});
+        };
+        Simulator::ScheduleWithContext(5, Time(), [&] {
+            const auto routes = line.RouterOf(5)->GetRoutes().size();
+            dao(30);
+            LLN_EXPECT_EQ(line.RouterOf(5)->GetRoutes().size(), routes + 1);
+            if (reboot)
+            {
+                line.RouterOf(5)->Stop();
+                return line.RouterOf(5)->Start();
+            }
+            dao(0);
+        });
+        line.Send(0, line.AddressOf(1), 20);
+        RunFor(1);
+        LLN_EXPECT_EQ(line.ledger->Close().delivered, 1);
+        Simulator::Destroy();
+    }
+}
+
 LLN_TEST("ipv6", PacketsForNeighboursMakeOneHop)
 {
     const Line line(NodesInLine(3, 40), "storing", {0});

@@ -102,6 +102,13 @@ def test_figures_are_those_of_the_ledger_and_of_the_air(simulate):
     ]
 
 
+def test_the_ledger_gives_the_same_payload_on_every_host(simulate):
+    protocols = "sweep.protocol.name=['l2r', 'aodv', 'ns3-aodv', 'rpl']"
+    results = simulate(LINE, protocols, "duration=40s", "traffic.payload=21")
+    for run in range(4):
+        assert {row["bytes"] for row in results.table("ledger.csv", run)} == {21}
+
+
 def test_nodes_follow_a_root_that_restarts(simulate):
     events = "event=[{at='100s', action='fail', node=0}, {at='110s', action='recover', node=0}]"
     results = simulate(LINE, events)

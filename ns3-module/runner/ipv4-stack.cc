@@ -7,6 +7,7 @@
 #include "ns3/internet-stack-helper.h"
 #include "ns3/ipv4-address-helper.h"
 #include "ns3/lln-ipv4-host-helper.h"
+#include "ns3/udp-header.h"
 #include "ns3/udp-socket-factory.h"
 #include "ns3/uinteger.h"
 
@@ -29,6 +30,11 @@ class Ipv4Stack : public UdpStack
         SetParameters(plan, helper);
         InstallIpv4(world, helper);
         FinishRouters(world, ledger);
+    }
+
+    uint32_t GetHeaderSize() const override
+    {
+        return UdpHeader().GetSerializedSize();
     }
 };
 

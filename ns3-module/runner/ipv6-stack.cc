@@ -4,6 +4,7 @@
 
 #include "ns3/inet6-socket-address.h"
 #include "ns3/lln-ipv6-helper.h"
+#include "ns3/udp-header.h"
 #include "ns3/udp-socket-factory.h"
 
 namespace ns3::lln::runner
@@ -35,6 +36,11 @@ class Ipv6Stack : public Stack
             socket->SetRecvCallback([](Ptr<Socket> receiver) { receiver->Recv(); });
             m_sockets.push_back(socket);
         }
+    }
+
+    uint32_t GetHeaderSize() const override
+    {
+        return UdpHeader().GetSerializedSize();
     }
 
     void Send(Ptr<Node> from, Ptr<Node> to, Ptr<Packet> payload) override

@@ -42,7 +42,7 @@ main(int argc, char* argv[])
     const auto stack = Stack::Install(plan, world, ledger);
     ScheduleEvents(plan, world, *stack);
     Traffic traffic(plan, world, *stack);
-    Recorder recorder(plan, world, ledger, folder);
+    Recorder recorder(plan, world, *stack, ledger, folder);
     const Extension::Run parts{plan, world, *stack, ledger, recorder, folder};
     const auto extensions = Extension::InstallAll(parts);
     if (run.GetCount("pcap") != 0)

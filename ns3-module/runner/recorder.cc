@@ -46,9 +46,11 @@ OutputFile::Finish()
 
 Recorder::Recorder(const Plan& plan,
                    const World& world,
+                   const Stack& stack,
                    Ptr<Ledger> ledger,
                    const std::filesystem::path& folder)
     : m_world(world),
+      m_stack(stack),
       m_ledger(ledger),
       m_forwarded(world.nodes.GetN()),
       m_entries(folder / "ledger.csv",
@@ -136,8 +138,8 @@ void
 Recorder::OnEntry(const Ledger::Entry& entry)
 {
     m_entries << entry.number << ',' << m_names[entry.source] << ',' << NameOf(entry.destination)
-              << ',' << entry.bytes << ',' << InSeconds(entry.sent) << ',' << entry.fate << ','
-              << m_names[entry.node] << ',';
+              << ',' << entry.bytes - m_stack.GetHeaderSize() << ',' << InSeconds(entry.sent) << ','
+              << entry.fate << ',' << m_names[entry.node] << ',';
     if (entry.fate == Ledger::Fate::DROPPED)
     {
         m_entries << entry.cause;

@@ -33,6 +33,7 @@ class Recorder
   public:
     Recorder(const Plan& plan,
              const World& world,
+             const Stack& stack,
              Ptr<Ledger> ledger,
              const std::filesystem::path& folder);
 
@@ -61,6 +62,7 @@ class Recorder
     void WriteRouter(uint32_t node, const Router& router);
 
     const World& m_world;
+    const Stack& m_stack;
     Ptr<Ledger> m_ledger;
     std::vector<std::string> m_names; ///< The nodes' ids, quoted for CSV already.
     std::vector<uint64_t> m_forwarded;

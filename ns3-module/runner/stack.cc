@@ -37,6 +37,12 @@ Stack::Install(const Plan& plan, const World& world, Ptr<Ledger> ledger)
     return Factories().at(host)(plan, world, ledger);
 }
 
+uint32_t
+Stack::GetHeaderSize() const
+{
+    return 0;
+}
+
 bool
 Stack::IsOn(Ptr<Node> node) const
 {

@@ -29,6 +29,8 @@ class Stack
 
     /// Sends an application's packet.
     virtual void Send(Ptr<Node> from, Ptr<Node> to, Ptr<Packet> payload) = 0;
+    /// The bytes of transport header that the ledger sees on a packet besides its payload.
+    virtual uint32_t GetHeaderSize() const;
     /// Whether a node is on.
     virtual bool IsOn(Ptr<Node> node) const;
     /// Boots a node, or cuts its power.

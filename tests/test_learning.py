@@ -102,7 +102,7 @@ def test_training_refuses_what_it_cannot_learn_from(scenario, tmp_path, argument
 def test_a_policy_of_another_version_is_refused(scenario, tmp_path):
     (tmp_path / "new.json").write_text(json.dumps({**json.loads(POLICY.read_text()), "version": 2}))
     named = "protocol.l2r.policy=new.json"
-    done = llnsim("run", scenario, "--set", named, status=1, cwd=tmp_path)
+    done = llnsim("run", scenario, "--set", named, status=2, cwd=tmp_path)
     assert "has version 2" in done.stderr
 
 

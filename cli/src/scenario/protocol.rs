@@ -82,7 +82,12 @@ impl Protocol {
             read_table(section, owner, &mut settings)?;
         }
         match (descriptor.profile)(&settings) {
-            Ok(profile) => Ok(Self { descriptor, settings, profile }),
+            Ok(profile) => {
+                if descriptor.name == l2r::DESCRIPTOR.name {
+                    check_policy(&section.section(descriptor.name)?, &(&settings).into())?;
+                }
+                Ok(Self { descriptor, settings, profile })
+            }
             Err(Conflict { key, reason }) => {
                 let tables = sources.iter().rev().flat_map(|owner| section.section(owner.name));
                 let table = tables.into_iter().find(|table| table.has(key));
@@ -123,6 +128,17 @@ impl Protocol {
         for (param, value) in self.settings.iter() {
             plan.field(&camel_case(param.key), value);
         }
+    }
+}
+
+/// Reads the policy that L2R's controller is to follow, so that no run starts with a bad one.
+fn check_policy(table: &Section<'_>, config: &l2r::Config) -> Result<(), Problem> {
+    let used = config.controller() == l2r::Controller::Policy;
+    let Some(given) = table.get("policy").filter(|_| used) else { return Ok(()) };
+    let interval_s = config.controller_interval.as_secs_f64();
+    match l2r::agent::Policy::from_json(&given.read_file()?.text, interval_s) {
+        Ok(_) => Ok(()),
+        Err(error) => Err(given.problem(error, "make one for this scenario with `llnsim train`")),
     }
 }
 

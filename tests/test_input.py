@@ -7,6 +7,7 @@ from support import ROOT, llnsim
 
 # The scenario, the line at fault, and what the message must hold.
 BAD = [
+    ("[campain]\ntime_limit = '1s'", 1, "did you mean `campaign`"),
     ('durration = "1min"', 1, "did you mean `duration`"),
     ("[topology]\nkind = 'grid'\nnodse = 9", 3, "did you mean `nodes`"),
     ("[topolgy]\nnodes = 9", 1, "did you mean `topology`"),
@@ -71,6 +72,19 @@ def test_a_key_without_effect_gives_a_warning(tmp_path):
     assert "s.toml:2: `radio.range` has no effect" in llnsim("check", tmp_path / "s.toml").stderr
     both = "sweep.radio.model=['unit-disk', 'log-distance']"
     assert llnsim("check", tmp_path / "s.toml", "--set", both).stderr == ""
+
+
+def test_aodv_timeouts_that_are_too_short_for_a_sleeping_radio_give_a_warning(tmp_path):
+    (tmp_path / "s.toml").write_text("mac.kind = 'lpl'\nprotocol.name = 'aodv'")
+    assert 'node_traversal_time = "250ms"' in llnsim("check", tmp_path / "s.toml").stderr
+    longer = "protocol.aodv.node_traversal_time=250ms"
+    assert llnsim("check", tmp_path / "s.toml", "--set", longer).stderr == ""
+
+
+def test_a_sink_position_that_a_movement_file_overrides_gives_a_warning(tmp_path):
+    (tmp_path / "walk.movements").write_text("0 1 1 10 5 5\n0 2 2 10 6 6\n")
+    (tmp_path / "s.toml").write_text("[topology]\nfile = 'walk.movements'\nsink_position = [9, 9]")
+    assert "s.toml:3: topology.sink_position" in llnsim("check", tmp_path / "s.toml").stderr
 
 
 def test_grids_and_lines_count_from_zero_row_by_row(tmp_path):

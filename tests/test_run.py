@@ -109,6 +109,15 @@ def test_the_ledger_gives_the_same_payload_on_every_host(simulate):
         assert {row["bytes"] for row in results.table("ledger.csv", run)} == {21}
 
 
+def test_a_time_of_death_that_only_some_seeds_reach_gives_a_warning(simulate):
+    battery = ("seeds=2", "mac.kind=lpl", "energy.battery=0.05")
+    whole = simulate(LINE, *battery, "duration=100s")
+    assert "first_death_s" not in whole.stderr
+    between = statistics.mean(run["first_death_s"] for run in whole.runs)
+    cut = simulate(LINE, *battery, f"duration={between}s", "traffic.stop=90s")
+    assert "the run ended before first_death_s" in cut.stderr
+
+
 def test_nodes_follow_a_root_that_restarts(simulate):
     events = "event=[{at='100s', action='fail', node=0}, {at='110s', action='recover', node=0}]"
     results = simulate(LINE, events)

@@ -99,10 +99,8 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         .map_err(|error| folder.explain(error))?;
 
     let results = crate::report::publish(&folder, |_| Ok(()))?;
-    for run in results.runs() {
-        for warning in &run.digest.warnings {
-            eprintln!("warning: {}: {warning}", run.name);
-        }
+    for warning in results.warnings() {
+        eprintln!("warning: {warning}");
     }
     if results.runs().next().is_some() {
         print(&format!(

@@ -97,9 +97,7 @@ pub fn notices(study: &Study<'_>, folder: &Folder, mut left_out: Vec<String>) ->
             format!("{}: {}", run.name, folder.failure(&run.name).unwrap_or("not yet done".into()))
         })
         .collect();
-    let warnings: Vec<_> = (results.runs())
-        .flat_map(|run| run.digest.warnings.iter().map(|text| format!("{}: {text}", run.name)))
-        .collect();
+    let warnings = results.warnings();
     let assumed: BTreeSet<_> = (results.runs().map(|run| &run.digest.row))
         .filter(|row| !row.get("assumptions").is_empty())
         .map(|row| format!("{}: {}", row.get("protocol"), row.get("assumptions")))

@@ -6,6 +6,9 @@ use std::collections::BTreeMap;
 /// The columns of `runs.csv` that say which run it is.
 const NOT_FIGURES: [&str; 4] = ["seed", "run", "protocol", "assumptions"];
 
+/// The figures that are undefined in just those runs in which they would be greatest.
+const TIMES_OF_DEATH: [&str; 2] = ["first_death_s", "half_dead_s"];
+
 pub struct Finished {
     pub name: String,
     pub seed: u64,
@@ -38,6 +41,26 @@ impl Results {
             !NOT_FIGURES.contains(name) && self.layout.axes.iter().all(|axis| axis.key != *name)
         });
         columns
+    }
+
+    /// What to be wary of: each run's own warnings, and times of death that some seeds lack.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for run in self.runs() {
+            warnings.extend(run.digest.warnings.iter().map(|text| format!("{}: {text}", run.name)));
+        }
+        for (runs, time) in self.points.iter().flat_map(|runs| TIMES_OF_DEATH.map(|t| (runs, t))) {
+            let outlived = runs.iter().filter(|run| run.digest.row.number(time).is_none());
+            let names: Vec<_> = outlived.map(|run| run.name.as_str()).collect();
+            if (1..runs.len()).contains(&names.len()) {
+                warnings.push(format!(
+                    "{}: the run ended before {time}, so the mean over the other seeds is too low; \
+                     lengthen the duration",
+                    names.join(", ")
+                ));
+            }
+        }
+        warnings
     }
 
     /// Over the seeds on which the figure is defined.

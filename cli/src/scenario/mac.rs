@@ -1,9 +1,10 @@
 //! `[mac]`: the queue and medium access.
 
+use super::protocol::Protocol;
 use super::section::Section;
 use crate::input::Problem;
 use crate::plan::Plan;
-use lln_protocols::params::Settings;
+use lln_protocols::params::{Settings, Value};
 use lln_protocols::{choice, parameters};
 
 choice! {
@@ -68,13 +69,45 @@ fn csma(section: &Section<'_>) -> Result<Settings, Problem> {
     Ok(settings)
 }
 
+fn lpl(
+    section: &Section<'_>,
+    protocol: &Protocol,
+    warnings: &mut Vec<Problem>,
+) -> Result<Settings, Problem> {
+    let settings = section.settings(Lpl::PARAMS)?;
+    let hop_ms = 1000.0 / Lpl::from(&settings).check_rate;
+    let allowed = protocol.settings.iter().find(|(param, _)| param.key == "node_traversal_time");
+    if let Some((param, Value::Time(time))) = allowed
+        && time.as_secs_f64() * 1000.0 < hop_ms
+    {
+        warnings.push(section.problem(
+            "kind",
+            format!(
+                "a hop can take {hop_ms:.0} ms, so the route searches of {} will time out early",
+                protocol.name()
+            ),
+            format!(
+                "set {} = \"{:.0}ms\" or more under [protocol.{}]",
+                param.key,
+                2.0 * hop_ms,
+                protocol.name()
+            ),
+        ));
+    }
+    Ok(settings)
+}
+
 impl Mac {
-    pub fn read(section: &Section<'_>) -> Result<Self, Problem> {
+    pub fn read(
+        section: &Section<'_>,
+        protocol: &Protocol,
+        warnings: &mut Vec<Problem>,
+    ) -> Result<Self, Problem> {
         section.allow(&[], &[Config::PARAMS, Csma::PARAMS, Lpl::PARAMS])?;
         let common = section.settings(Config::PARAMS)?;
         let own = match Config::from(&common).kind {
             Kind::Csma => csma(section)?,
-            Kind::Lpl => section.settings(Lpl::PARAMS)?,
+            Kind::Lpl => lpl(section, protocol, warnings)?,
         };
         Ok(Self { common, own })
     }

@@ -74,7 +74,7 @@ impl Scenario {
         top.allow(
             &[
                 "seeds", "topology", "radio", "mac", "protocol", "traffic", "event", "sweep",
-                "energy", "mobility",
+                "energy", "mobility", "campaign",
             ],
             &[Top::PARAMS],
         )?;
@@ -87,7 +87,8 @@ impl Scenario {
             topology::Topology::read(&top.section("topology")?, &protocol, import.as_ref())?;
         let radio = top.section("radio")?;
         let radio = radio::Radio::read(&radio, duration, import.as_ref(), &topology, warnings)?;
-        let mac = mac::Mac::read(&top.section("mac")?)?;
+        let mac = top.section("mac")?;
+        let mac = mac::Mac::read(&mac, &protocol, warnings)?;
         let energy = energy::Energy::read(&top.section("energy")?, &radio)?;
         if let Some(import) = import.as_ref().filter(|import| !import.located)
             && (protocol.profile.knows_positions || energy.needs_positions())
@@ -109,6 +110,13 @@ impl Scenario {
         let events: Vec<_> = tables.iter().map(read_event).collect::<Result<_, _>>()?;
         let moved = events.iter().flat_map(events::Event::moved).copied().collect();
         let mobility = mobility::read(top, duration, import.as_ref(), moved, &mut topology)?;
+        if topology.overrides_sink_position() {
+            warnings.push(top.section("topology")?.problem(
+                "sink_position",
+                "the movement file says where the sink starts, so this has no effect",
+                "remove it, or leave the sink out of the nodes that move",
+            ));
+        }
         if !mobility.is_empty() && radio.is_trace() {
             warnings.push(top.problem(
                 "mobility",

@@ -3,7 +3,8 @@
 mod support;
 
 use lln_protocols::contract::{DropCause, Duration};
-use lln_protocols::protocols::l2r::DESCRIPTOR;
+use lln_protocols::protocols::l2r::wire::{Announced, Message, Stamp};
+use lln_protocols::protocols::l2r::{DESCRIPTOR, Msn};
 use lln_protocols::testnet::{Builder, Fate, Graph, Link, Network};
 use proptest::prelude::*;
 use support::{secs, seeded};
@@ -73,6 +74,32 @@ fn an_announcement_that_fails_is_sent_again() {
     assert!(net.routes(0).is_empty());
     net.run_for(secs(1));
     assert_eq!(net.next_hop(0, 1), Some(1));
+}
+
+#[test]
+fn of_two_announcements_in_the_queue_the_one_that_fails_is_sent_again() {
+    let mut net = l2r().set("jitter", "2ms").build(&Graph::line(3));
+    net.run_for(secs(5));
+    let Ok(Message::Discovery(mesh)) = Message::decode(&net.sent[0].bytes) else {
+        panic!("the root starts with a discovery message");
+    };
+    let stamp = Stamp { msn: Msn::FIRST, count: 0 };
+    let subtree = (100..132).map(|address| Announced { address, stamp, hops: 1 }).collect();
+    net.inject(1, 2, &Message::Ra(mesh, subtree).encode());
+    // For the four attempts of the first.
+    net.set_one_way(1, 0, None);
+    net.run_for(Duration::from_millis(14));
+    net.set_one_way(1, 0, Some(Link::PERFECT));
+    net.run_for(secs(1));
+    assert_eq!(net.routes(0).len(), 2 + 32);
+}
+
+#[test]
+fn an_announcement_that_always_fails_is_repeated_once_more_than_a_packet() {
+    let mut net = l2r().set("retries", "2").build(&Graph::line(2));
+    net.set_one_way(1, 0, None);
+    net.run_for(secs(9));
+    assert_eq!(net.sent.iter().filter(|sent| sent.kind == "ra").count(), 1 + 3);
 }
 
 #[test]

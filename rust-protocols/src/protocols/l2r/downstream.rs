@@ -3,10 +3,12 @@
 use super::wire::{Announced, Stamp};
 use super::{Config, Msn, ROUTES_REFUSED};
 use crate::contract::{Address, Context, Duration, Instant, Route};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 /// The most destinations in one route announcement (RA).
 const BATCH: usize = 16;
+/// How many RAs are remembered in case they fail: several may wait in the link layer at once.
+const REMEMBERED: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 struct Stored {
@@ -25,6 +27,15 @@ struct Carrier {
     until: Instant,
 }
 
+/// An RA that was given to the link layer.
+#[derive(Debug)]
+struct Sent {
+    at: Instant,
+    destinations: Vec<u16>,
+    /// How many failures in a row led to it.
+    repeats: u8,
+}
+
 /// A route is replaced only by one with a newer stamp, and an RA passes a node only if it does
 /// replace the route there. Stamps therefore never fall along a route, and it cannot loop.
 #[derive(Debug, Default)]
@@ -32,8 +43,8 @@ pub(super) struct Downstream {
     routes: BTreeMap<u16, Stored>,
     /// The destinations that the parent has yet to be told of.
     pending: BTreeSet<u16>,
-    /// Those of the last RA, and how many RAs in a row were repeats.
-    last_sent: Vec<u16>,
+    sent: VecDeque<Sent>,
+    /// How many failures in a row lead to the next RA.
     repeats: u8,
     /// The node's own last announcement, and when it made it.
     own: Option<(Stamp, Instant)>,
@@ -156,22 +167,24 @@ impl Downstream {
             batch.extend(route.map(|r| Announced { address, stamp: r.stamp, hops: r.hops }));
         }
         if !batch.is_empty() {
-            // Only a failure empties the list.
-            if !self.last_sent.is_empty() {
-                self.repeats = 0;
+            if self.sent.len() == REMEMBERED {
+                self.sent.pop_front();
             }
-            self.last_sent = batch.iter().map(|announced| announced.address).collect();
+            let destinations = batch.iter().map(|announced| announced.address).collect();
+            let repeats = std::mem::take(&mut self.repeats);
+            self.sent.push_back(Sent { at: now, destinations, repeats });
             self.carriers.retain(|carrier| carrier.address != parent);
             self.carriers.push(Carrier { address: parent, request, until: now + period * 5 / 4 });
         }
         batch
     }
 
-    /// The last RA did not get through: it goes again, `limit` times in a row at most.
-    pub fn failed(&mut self, limit: u8) {
-        if self.repeats < limit {
-            self.repeats += 1;
-            self.pending.extend(self.last_sent.drain(..));
+    /// The RA of `delay` ago did not get through: it goes again, `limit` times in a row at most.
+    pub fn failed(&mut self, now: Instant, delay: Duration, limit: u8) {
+        let failed = self.sent.iter().rfind(|sent| sent.at + delay <= now);
+        if let Some(sent) = failed.filter(|sent| sent.repeats < limit) {
+            self.repeats = self.repeats.max(sent.repeats + 1);
+            self.pending.extend(&sent.destinations);
         }
     }
 }

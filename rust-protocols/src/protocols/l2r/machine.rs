@@ -323,7 +323,7 @@ impl Protocol for L2r {
     fn transmitted(&mut self, cx: &mut Context<'_>, tx: Transmission, returned: Option<Packet>) {
         // The only unicast frames that are not packets are route announcements.
         if tx.status != TxStatus::Sent && returned.is_none() {
-            self.downstream.failed(self.config.retries + 1);
+            self.downstream.failed(cx.now(), tx.delay, self.config.retries + 1);
             self.plan_ra(cx);
         }
         if !matches!(tx.status, TxStatus::QueueFull | TxStatus::TooBig) {

@@ -110,3 +110,22 @@ fn the_default_reward_charges_for_loss_and_delay_and_counts_a_packet_once() {
     assert_eq!((step.sent, step.delivered, step.dropped, step.reward), (3, 1, 1, -0.75));
     assert_eq!(monitor.finish_step(at(5500), &[]).reward, 0.0);
 }
+
+#[test]
+fn a_lost_fragment_is_charged_for_although_another_of_its_number_arrived() {
+    let mut monitor = Monitor::new(Reward::Delivery, at(0));
+    (0..4).for_each(|_| monitor.sent(at(0), 7));
+    (0..3).for_each(|_| monitor.delivered(at(0), 7));
+    monitor.dropped(7);
+    let step = monitor.finish_step(at(500), &[]);
+    assert_eq!((step.sent, step.delivered, step.dropped, step.reward), (4, 3, 1, -0.25));
+}
+
+#[test]
+fn a_reboot_is_seen_in_the_departures_alone() {
+    let mut monitor = Monitor::new(Reward::Delivery, at(0));
+    monitor.finish_step(at(500), &[node(1, 0, 4.0, 0.125)]);
+    let load = NodeLoad { departures: 2.0, ..node(1, 3, 5.0, 0.25) };
+    let expected = Observation { queue_length: 3.0, arrival_rate: 10.0, delay_s: 0.125 };
+    assert_eq!(monitor.finish_step(at(1000), &[load]).observation, expected);
+}

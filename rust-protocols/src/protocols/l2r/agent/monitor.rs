@@ -61,8 +61,9 @@ pub struct Monitor {
     step: Step,
     lateness: f64,
     dropped_before: u64,
-    /// When each packet that has not arrived was sent.
-    travelling: BTreeMap<u64, Instant>,
+    /// When each packet that has not arrived was sent, by its number and a count of all sent.
+    travelling: BTreeMap<(u64, u64), Instant>,
+    count: u64,
     loads: Vec<NodeLoad>,
 }
 
@@ -76,18 +77,27 @@ impl Monitor {
             lateness: 0.0,
             dropped_before: 0,
             travelling: BTreeMap::new(),
+            count: 0,
             loads: Vec::new(),
         }
     }
 
     /// An application sent a packet. Packets are numbered in the order of their making.
+    /// The fragments of one share its number, and each counts as a packet.
     pub fn sent(&mut self, now: Instant, packet: u64) {
-        self.step.sent += u64::from(self.travelling.insert(packet, now).is_none());
+        self.count += 1;
+        self.step.sent += 1;
+        self.travelling.insert((packet, self.count), now);
+    }
+
+    /// The key of the last packet of that number that has not arrived.
+    fn find(&self, packet: u64) -> Option<(u64, u64)> {
+        self.travelling.range((packet, 0)..=(packet, u64::MAX)).next_back().map(|(key, _)| *key)
     }
 
     /// A copy of a packet reached its destination.
     pub fn delivered(&mut self, now: Instant, packet: u64) {
-        if let Some(sent) = self.travelling.remove(&packet) {
+        if let Some(sent) = self.find(packet).and_then(|key| self.travelling.remove(&key)) {
             self.step.delivered += 1;
             self.lateness += (now - sent).div_duration_f64(now - sent + HALF_LOSS);
         }
@@ -95,7 +105,7 @@ impl Monitor {
 
     /// A node gave up its copy of a packet.
     pub fn dropped(&mut self, packet: u64) {
-        self.step.dropped += u64::from(self.travelling.contains_key(&packet));
+        self.step.dropped += u64::from(self.find(packet).is_some());
     }
 
     /// Ends the step, given every node's readings in the same order as before.
@@ -125,7 +135,9 @@ impl Monitor {
             if load.depth.is_some_and(|depth| WATCHED.contains(&depth)) {
                 // Counts that have fallen belong to a new life of the node.
                 let same_life = |old: &&NodeLoad| {
-                    old.arrivals <= load.arrivals && old.link_time_s <= load.link_time_s
+                    old.arrivals <= load.arrivals
+                        && old.departures <= load.departures
+                        && old.link_time_s <= load.link_time_s
                 };
                 let old = self.loads.get(index).filter(same_life).copied().unwrap_or_default();
                 nodes += 1.0;

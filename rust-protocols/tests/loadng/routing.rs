@@ -5,7 +5,7 @@ use crate::{arrives, events, loadng, requests, sent, trip, two_ways};
 use lln_protocols::contract::{Address, DropCause, Duration, EventKind, Target};
 use lln_protocols::protocols::loadng::rfc5444::Tlv;
 use lln_protocols::protocols::loadng::wire::{Message, RouteMessage, flags};
-use lln_protocols::protocols::loadng::{FAMILY, Metric, Seq};
+use lln_protocols::protocols::loadng::{CLUSTER_DESCRIPTOR, DESCRIPTOR, Metric, Seq};
 use lln_protocols::testnet::{Fate, Graph, Link, Network};
 use proptest::prelude::*;
 
@@ -257,7 +257,7 @@ proptest! {
     #[test]
     fn no_loop_forms_at_any_moment(size in 4..11_usize, variant in 0..2_usize, metric in 0..4_usize, options: [bool; 5], seed: u64) {
         let graph = Graph::random_connected(size, seed);
-        let mut builder = Network::builder(FAMILY[variant]).seed(seed).set("first_sequence_number", "65530");
+        let mut builder = Network::builder([&DESCRIPTOR, &CLUSTER_DESCRIPTOR][variant]).seed(seed).set("first_sequence_number", "65530");
         builder = builder.set("metric", ["hop-count", "etx", "weak-links", "energy"][metric]).set("route_hold_time", "12s");
         let keys = ["smart_rreq", "expanding_ring", "collection_tree", "rrep_ack_required", "use_bidirectional_link_only"];
         for (key, on) in keys.into_iter().zip(options) {

@@ -22,9 +22,6 @@ pub use sequence::Sequence;
 
 use crate::contract::{Descriptor, Host, Profile};
 
-/// The protocol and its variants.
-pub const FAMILY: &[&Descriptor] = &[&DESCRIPTOR];
-
 /// The protocol `aodv`.
 pub static DESCRIPTOR: Descriptor = Descriptor {
     name: "aodv",

@@ -15,9 +15,6 @@ use crate::common::figures;
 use crate::contract::{Descriptor, Figure, Host, Profile, Roots, Summary};
 use crate::params::{BadValue, Conflict, Settings};
 
-/// The protocol and its variants.
-pub const FAMILY: &[&Descriptor] = &[&DESCRIPTOR];
-
 /// The protocol `collect`.
 pub static DESCRIPTOR: Descriptor = Descriptor {
     name: "collect",

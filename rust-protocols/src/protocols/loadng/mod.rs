@@ -24,9 +24,6 @@ pub use seq::Seq;
 use crate::common::figures;
 use crate::contract::{Descriptor, Figure, Summary};
 
-/// The protocol and its variants.
-pub const FAMILY: &[&Descriptor] = &[&DESCRIPTOR, &CLUSTER_DESCRIPTOR];
-
 /// The protocol `loadng`.
 pub static DESCRIPTOR: Descriptor = Descriptor {
     name: "loadng",

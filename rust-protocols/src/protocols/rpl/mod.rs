@@ -60,9 +60,6 @@ use crate::contract::{Descriptor, Figure, Host, Profile, Protocol, Roots, Setup,
 use crate::params::{BadValue, Conflict, Settings};
 use machine::Rpl;
 
-/// The protocol and its variants.
-pub const FAMILY: &[&Descriptor] = &[&DESCRIPTOR, &QU_MRPL];
-
 /// The protocol `rpl`.
 pub static DESCRIPTOR: Descriptor = Descriptor {
     name: "rpl",

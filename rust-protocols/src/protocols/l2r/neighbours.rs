@@ -47,6 +47,8 @@ pub(super) struct Neighbour {
     pub address: Address,
     pub tc: Tc,
     lqm: Quality,
+    /// When its last TC message came.
+    heard: Instant,
     expires: Instant,
     etx: Etx,
     rssi_dbm: Option<f64>,
@@ -87,6 +89,9 @@ pub(super) struct Neighbours(Vec<Neighbour>);
 impl Neighbours {
     /// The weight of a new RSSI sample in the average.
     const RSSI_WEIGHT: f64 = 0.25;
+    /// Acknowledgements alone keep an entry for this many lifetimes, which is less than half the
+    /// cycle of the MSN.
+    const MAX_LIVES: u32 = 5;
 
     pub fn heard(
         &mut self,
@@ -101,6 +106,7 @@ impl Neighbours {
                 address,
                 tc,
                 lqm: Quality::INFINITE,
+                heard: now,
                 expires: now,
                 etx: Etx::default(),
                 rssi_dbm: None,
@@ -111,6 +117,7 @@ impl Neighbours {
         });
         let entry = &mut self.0[index];
         entry.tc = tc;
+        entry.heard = now;
         entry.expires = now + config.lifetime(entry.interval());
         if let Some(Signal { rssi_dbm, .. }) = signal {
             let mean = entry.rssi_dbm.unwrap_or(rssi_dbm);
@@ -138,7 +145,12 @@ impl Neighbours {
         entry.etx.update(tx);
         entry.rate(config);
         match tx.status {
-            TxStatus::Sent => (entry.failures, entry.avoided_until) = (0, now),
+            TxStatus::Sent => {
+                (entry.failures, entry.avoided_until) = (0, now);
+                // Under load, broadcasts are lost long before acknowledged frames are.
+                let lifetime = config.lifetime(entry.interval());
+                entry.expires = (now + lifetime).min(entry.heard + lifetime * Self::MAX_LIVES);
+            }
             TxStatus::NoAck => {
                 entry.failures = entry.failures.saturating_add(1);
                 if entry.failures >= config.failure_limit {
@@ -219,5 +231,36 @@ impl Neighbours {
             choose_next_hop(ancestors, lqt)
         };
         among(false).or_else(|| among(true))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::wire::{Load, MeshId};
+    use super::*;
+
+    #[test]
+    fn acknowledgements_keep_an_entry_but_not_for_ever() {
+        let (config, root) = (Config::default(), Address::Short(1));
+        let tc = Tc {
+            mesh: MeshId { root: 1, boot: 0 },
+            msn: Msn(0),
+            pqm: Quality::ZERO,
+            depth: 0,
+            lqt: 0,
+            interval_ms: 10_000,
+            load: Load::default(),
+            ra_request: 0,
+        };
+        let ack =
+            Transmission { to: root, status: TxStatus::Sent, attempts: 1, delay: Duration::ZERO };
+        let at = |seconds| Instant::ZERO + Duration::from_secs(seconds);
+        let mut table = Neighbours::default();
+        table.heard(&config, at(0), root, tc, None);
+        assert_eq!(table.next_expiry(), Some(at(45)));
+        table.transmitted(&config, at(40), &ack);
+        assert_eq!(table.next_expiry(), Some(at(85)));
+        table.transmitted(&config, at(220), &ack);
+        assert_eq!(table.next_expiry(), Some(at(225)));
     }
 }

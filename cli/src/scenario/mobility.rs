@@ -238,6 +238,11 @@ pub fn read(
 }
 
 impl Mobility {
+    /// Whether a movement file says where the node is.
+    pub fn traces(&self, node: usize) -> bool {
+        matches!(self.way, Way::Trace(_)) && self.nodes.among.contains(&node)
+    }
+
     fn expected_waypoints(&self) -> f64 {
         let leg = match self.way {
             // The mean distance between two points of a box is at least a third of its diagonal.

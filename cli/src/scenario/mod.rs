@@ -110,8 +110,9 @@ impl Scenario {
         let events: Vec<_> = tables.iter().map(read_event).collect::<Result<_, _>>()?;
         let moved = events.iter().flat_map(events::Event::moved).copied().collect();
         let mobility = mobility::read(top, duration, import.as_ref(), moved, &mut topology)?;
-        if topology.overrides_sink_position() {
-            warnings.push(top.section("topology")?.problem(
+        let table = top.section("topology")?;
+        if table.has("sink_position") && mobility.iter().any(|m| m.traces(topology.sinks[0])) {
+            warnings.push(table.problem(
                 "sink_position",
                 "the movement file says where the sink starts, so this has no effect",
                 "remove it, or leave the sink out of the nodes that move",

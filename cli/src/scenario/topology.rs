@@ -230,14 +230,6 @@ impl Topology {
         places
     }
 
-    /// Whether a movement file puts the sink somewhere other than `sink_position` does.
-    pub fn overrides_sink_position(&self) -> bool {
-        let placed = |(node, start): &(usize, Start)| {
-            *node == self.sinks[0] && matches!(start, Start::At(_))
-        };
-        self.sink_position.is_some() && self.starts.iter().any(placed)
-    }
-
     pub fn plan(&self, plan: &mut Plan, places: &[[f64; 3]]) {
         for (id, place) in self.ids.iter().zip(places) {
             plan.record("node").field("name", cell::quoted_name(id)).position(*place);

@@ -15,6 +15,8 @@ duration = "200s"
 topology = { kind = "line", nodes = 2, spacing = 20 }
 radio = { model = "unit-disk" }
 """
+# Without its route announcements, all of L2R's control frames are broadcast.
+BROADCAST_CONTROL = "protocol.l2r.downstream=false"
 STATES = ("sleep_s", "listen_s", "rx_s", "tx_s")
 BYTE_S = 32e-6
 PROTOCOLS = [
@@ -58,7 +60,7 @@ def test_state_times_add_up_and_energy_is_as_by_hand(simulate, mac):
 
 
 def test_the_first_order_model_charges_bits_and_distance(simulate):
-    results = simulate(PAIR, "energy.model=first-order")
+    results = simulate(PAIR, "energy.model=first-order", BROADCAST_CONTROL)
     for node in results.table("nodes.csv"):
         broadcast = 8 * (node["control_bytes"] + 6 * node["control_frames"])
         unicast = 8 * bytes_on_air(node) - broadcast
@@ -108,7 +110,9 @@ def test_lpl_waits_half_an_interval_and_phase_lock_saves_frames(simulate):
 
 
 def test_an_awake_sink_needs_no_train_and_stays_out_of_the_mean(simulate):
-    results = simulate(PAIR, "mac.kind=lpl", "mac.sink_awake=true", flags=["--pcap"])
+    results = simulate(
+        PAIR, "mac.kind=lpl", "mac.sink_awake=true", BROADCAST_CONTROL, flags=["--pcap"]
+    )
     [run], (sink, node) = results.runs, results.table("nodes.csv")
     assert run["data_frames"] == run["delivered"] == run["sent"] > 0
     assert sink["duty_cycle"] == 1 and run["duty_cycle"] == node["duty_cycle"] < 0.03

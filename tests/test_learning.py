@@ -60,7 +60,7 @@ def episode(env, seed, actions):
 def test_the_shipped_policy_acts_and_is_named_as_an_assumption(simulate):
     results = simulate(CONGESTION, "seeds=1", "sweep.protocol.l2r.controller=['off', 'policy']")
     off, learned = results.runs
-    assert learned["sent"] == off["sent"] and learned["delivered"] != off["delivered"]
+    assert learned["sent"] == off["sent"] and learned["delivered"] > off["delivered"]
     assert (off["assumptions"], learned["assumptions"]) == (None, "central agent")
     assert learned["trained_on_seed"] == 0
     steps = results.table("controller.csv", 1)

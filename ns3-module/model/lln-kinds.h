@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// Generated from rust-protocols/src/contract/kinds.rs by: LLN_BLESS=1 cargo test --release -p
-// lln-ffi
 // clang-format off
+// Generated from rust-protocols/src/contract/kinds.rs by: LLN_BLESS=1 cargo test --release -p lln-ffi
 
 #ifndef LLN_KINDS_H
 #define LLN_KINDS_H

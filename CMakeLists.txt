@@ -62,6 +62,12 @@ set_source_files_properties(ns3-module/runner/main.cc PROPERTIES COMPILE_DEFINIT
 file(GLOB test_sources CONFIGURE_DEPENDS ns3-module/test/*.cc)
 lln_program(lln-test ${test_sources})
 
+file(GLOB bench_sources CONFIGURE_DEPENDS ns3-module/bench/*.cc)
+foreach(source IN LISTS bench_sources)
+  get_filename_component(name "${source}" NAME_WE)
+  lln_program(bench-${name} "${source}")
+endforeach()
+
 file(GLOB scratch_sources CONFIGURE_DEPENDS scratch/*.cc)
 foreach(source IN LISTS scratch_sources)
   get_filename_component(name "${source}" NAME_WE)

@@ -9,10 +9,12 @@
 #include "ns3/boolean.h"
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
+#include "ns3/lln-fail.h"
 #include "ns3/lln-trace-model.h"
 #include "ns3/lr-wpan-csmaca.h"
 #include "ns3/lr-wpan-mac.h"
 #include "ns3/simulator.h"
+#include "ns3/single-model-spectrum-channel.h"
 #include "ns3/uinteger.h"
 #include "ns3/waypoint-mobility-model.h"
 
@@ -30,6 +32,12 @@ DoubleValue
 Number(const Record& record, const std::string& key, double factor = 1)
 {
     return {record.GetNumber(key) * factor};
+}
+
+DoubleValue
+MaxLossDb(const Record& radio)
+{
+    return {radio.GetNumber("tx_power") - radio.GetNumber("cutoff")};
 }
 
 NodeContainer
@@ -106,9 +114,23 @@ ChooseModel(RadioHelper& helper, const Plan& plan, const NodeContainer& nodes)
                         Number(radio, "reference_loss"),
                         "Shadowing",
                         Number(radio, "shadowing"));
-        const double maxLossDb = radio.GetNumber("tx_power") - radio.GetNumber("cutoff");
-        helper.GetChannel()->SetAttribute("MaxLossDb", DoubleValue(maxLossDb));
+        helper.GetChannel()->SetAttribute("MaxLossDb", MaxLossDb(radio));
     }
+}
+
+/// ns-3's own channel, with the loss and the delay that the plan's NeighbourChannel has.
+Ptr<SpectrumChannel>
+MakeStockChannel(const Record& radio)
+{
+    const auto channel =
+        CreateObjectWithAttributes<SingleModelSpectrumChannel>("MaxLossDb", MaxLossDb(radio));
+    channel->AddPropagationLossModel(CreateObjectWithAttributes<LogDistancePropagationLossModel>(
+        "Exponent",
+        Number(radio, "exponent"),
+        "ReferenceLoss",
+        Number(radio, "reference_loss")));
+    channel->SetPropagationDelayModel(CreateObject<ConstantSpeedPropagationDelayModel>());
+    return channel;
 }
 
 void
@@ -165,6 +187,11 @@ WorldHelper::WorldHelper(const Plan& plan)
     const bool lpl = mac.GetText("kind") == "lpl";
     RadioHelper helper;
     ChooseModel(helper, plan, m_nodes);
+    m_paths = DynamicCast<NeighbourChannel>(helper.GetChannel());
+    if (radio.Has("stock_channel") && radio.GetFlag("stock_channel"))
+    {
+        helper.SetChannel(MakeStockChannel(radio));
+    }
     helper.SetMac(lpl ? "ns3::lln::LplMac" : "ns3::lln::CsmaMac");
     helper.SetLinkAttribute("QueueSize", UintegerValue(mac.GetCount("queue")));
     helper.SetLinkAttribute("ControlReserve", UintegerValue(mac.GetCount("control_reserve")));
@@ -172,6 +199,7 @@ WorldHelper::WorldHelper(const Plan& plan)
     for (auto device = m_radios.Begin(); device != m_radios.End(); ++device)
     {
         const auto link = (*device)->GetObject<Link>();
+        m_paths->AddRx(link->GetDevice()->GetPhy());
         SetUpPhy(*link->GetDevice()->GetPhy(), radio);
         lpl ? SetUpLpl(*link, mac, radio) : SetUpCsma(*link->GetDevice(), mac);
     }
@@ -204,6 +232,12 @@ const NetDeviceContainer&
 WorldHelper::GetRadios() const
 {
     return m_radios;
+}
+
+Ptr<NeighbourChannel>
+WorldHelper::GetPaths() const
+{
+    return m_paths;
 }
 
 void
@@ -275,6 +309,10 @@ WorldHelper::ScheduleEvents(const Plan& plan,
     for (const Record& cut : plan.All("cut"))
     {
         const auto channel = DynamicCast<NeighbourChannel>(radios.Get(0)->GetChannel());
+        if (!channel)
+        {
+            Fail("ns-3's own channel cannot cut a link; turn radio.stock_channel off");
+        }
         const uint32_t a = cut.GetNode("a", nodes)->GetId();
         const uint32_t b = cut.GetNode("b", nodes)->GetId();
         Simulator::Schedule(cut.GetTime("at"), &NeighbourChannel::Cut, channel, a, b);

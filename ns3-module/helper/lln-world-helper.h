@@ -3,6 +3,7 @@
 #ifndef LLN_WORLD_HELPER_H
 #define LLN_WORLD_HELPER_H
 
+#include "ns3/lln-neighbour-channel.h"
 #include "ns3/lln-plan.h"
 #include "ns3/net-device-container.h"
 
@@ -30,6 +31,9 @@ class WorldHelper
     const NodeContainer& GetSinks() const;
     /// Each node's LrWpanNetDevice.
     const NetDeviceContainer& GetRadios() const;
+    /// The channel that knows who hears whom. It carries the frames too, unless the plan asks for
+    /// ns-3's own.
+    Ptr<NeighbourChannel> GetPaths() const;
 
     /// Gives each radio a RadioEnergyModel, and a battery if the plan says so.
     static void InstallEnergy(const Plan& plan, const NetDeviceContainer& radios);
@@ -49,6 +53,7 @@ class WorldHelper
     NodeContainer m_nodes;
     NodeContainer m_sinks;
     NetDeviceContainer m_radios;
+    Ptr<NeighbourChannel> m_paths;
 };
 
 } // namespace ns3::lln

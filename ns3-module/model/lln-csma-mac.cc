@@ -3,6 +3,7 @@
 #include "lln-csma-mac.h"
 
 #include "lln-lr-wpan-internals.h"
+#include "lln-neighbour-channel.h"
 #include "lln-tags.h"
 
 #include "ns3/lr-wpan-csmaca.h"
@@ -47,6 +48,8 @@ CsmaMac::Attach(Ptr<lrwpan::LrWpanNetDevice> device, Client* client)
     m_mac->TraceConnectWithoutContext("MacRx", MakeCallback(&CsmaMac::OnMacRx, this));
     device->GetPhy()->TraceConnectWithoutContext("PhyRxEnd",
                                                  MakeCallback(&CsmaMac::OnPhyRxEnd, this));
+    m_mac->TraceConnectWithoutContext("MacState", MakeCallback(&CsmaMac::OnMacState, this));
+    Attend(lrwpan::MAC_IDLE);
 }
 
 void
@@ -76,12 +79,14 @@ CsmaMac::PowerOff()
     CutPower(*m_mac);
     m_fresh = true;
     SetPower(RadioPower::OFF);
+    Attend(lrwpan::MAC_IDLE);
 }
 
 void
 CsmaMac::PowerOn()
 {
     SetPower(RadioPower::AWAKE);
+    Attend(lrwpan::MAC_IDLE);
     m_mac->SetRxOnWhenIdle(true);
 }
 
@@ -90,6 +95,23 @@ CsmaMac::AssignStreams(int64_t stream)
 {
     m_random->SetStream(stream);
     return 1 + m_device->GetCsmaCa()->AssignStreams(stream + 1);
+}
+
+void
+CsmaMac::Attend(lrwpan::MacState state)
+{
+    using enum NeighbourChannel::Attention;
+    const auto awake = state == lrwpan::MAC_CSMA ? EVERYTHING : FRAMES;
+    NeighbourChannel::Attend(m_mac->GetPhy(), GetPower() == RadioPower::OFF ? NOTHING : awake);
+}
+
+void
+CsmaMac::OnMacState(lrwpan::MacState before, lrwpan::MacState state)
+{
+    if ((before == lrwpan::MAC_CSMA) != (state == lrwpan::MAC_CSMA))
+    {
+        Attend(state);
+    }
 }
 
 void

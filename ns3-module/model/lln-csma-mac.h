@@ -26,6 +26,9 @@ class CsmaMac : public MeteredMac
 
   private:
     void DoDispose() override;
+    /// Tells the channel what the radio needs while the stock MAC is in that state.
+    void Attend(lrwpan::MacState state);
+    void OnMacState(lrwpan::MacState before, lrwpan::MacState state);
     void OnPhyRxEnd(Ptr<const Packet> frame, double lqi);
     void OnMacTx(Ptr<const Packet> frame);
     void OnMacRx(Ptr<const Packet> frame);

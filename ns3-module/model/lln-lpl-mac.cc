@@ -5,6 +5,7 @@
 #include "lln-bridge.h"
 #include "lln-ffi/src/lpl_bridge.rs.h"
 #include "lln-lr-wpan-internals.h"
+#include "lln-neighbour-channel.h"
 #include "lln-tags.h"
 
 #include "ns3/boolean.h"
@@ -155,12 +156,7 @@ class LplMac::Engine : public std::enable_shared_from_this<Engine>
         const Time now = Simulator::Now();
         const ffi::LplInput input{event, static_cast<uint64_t>(now.GetNanoSeconds()), to, number};
         const ffi::LplStep step = OrFail([&] { return m_machine->handle(input); });
-        m_timer.Cancel();
-        if (step.has_deadline)
-        {
-            m_timer = Simulator::Schedule(std::max(NanoSeconds(step.deadline_ns) - now, Time()),
-                                          [this] { Feed(LplEvent::Deadline); });
-        }
+        SetTimer(step.has_deadline ? std::max(NanoSeconds(step.deadline_ns), now) : Time::Max());
         if (step.command != LplCommand::Nothing)
         {
             Obey(step.command, step.sequence);
@@ -180,6 +176,23 @@ class LplMac::Engine : public std::enable_shared_from_this<Engine>
     }
 
   private:
+    /// Leaves a timer that is right already: each new one stays in ns-3's queue until its time.
+    void SetTimer(const Time& deadline)
+    {
+        if (std::exchange(m_deadline, deadline) == deadline)
+        {
+            return;
+        }
+        m_timer.Cancel();
+        if (deadline != Time::Max())
+        {
+            m_timer = Simulator::Schedule(deadline - Simulator::Now(), [this] {
+                m_deadline = Time::Max();
+                Feed(LplEvent::Deadline);
+            });
+        }
+    }
+
     void Obey(LplCommand command, uint8_t sequence)
     {
         m_waiting = command;
@@ -187,7 +200,7 @@ class LplMac::Engine : public std::enable_shared_from_this<Engine>
         m_phy->CcaCancel();
         const bool sleep = command == LplCommand::Sleep;
         const bool send = command == LplCommand::SendData || command == LplCommand::SendAck;
-        m_mac.SetPower(sleep ? RadioPower::ASLEEP : RadioPower::AWAKE);
+        m_mac.Switch(sleep ? RadioPower::ASLEEP : RadioPower::AWAKE);
         m_phy->PlmeSetTRXStateRequest(sleep  ? lrwpan::IEEE_802_15_4_PHY_FORCE_TRX_OFF
                                       : send ? lrwpan::IEEE_802_15_4_PHY_TX_ON
                                              : lrwpan::IEEE_802_15_4_PHY_RX_ON);
@@ -226,6 +239,7 @@ class LplMac::Engine : public std::enable_shared_from_this<Engine>
     double m_thresholdW;
     rust::Box<ffi::LplMachine> m_machine;
     EventId m_timer;
+    Time m_deadline{Time::Max()}; ///< Of that timer, while it runs.
     EventId m_sent;
     LplCommand m_waiting{LplCommand::Nothing}; ///< The command that waits for the PHY.
     uint8_t m_sequence{0};                     ///< Of the frame that is sent next.
@@ -345,6 +359,18 @@ LplMac::Boot()
 }
 
 void
+LplMac::Switch(RadioPower power)
+{
+    if (power != GetPower())
+    {
+        using enum NeighbourChannel::Attention;
+        NeighbourChannel::Attend(m_device->GetPhy(),
+                                 power == RadioPower::AWAKE ? EVERYTHING : NOTHING);
+        SetPower(power);
+    }
+}
+
+void
 LplMac::Transmit(Ptr<Packet> payload, Mac16Address to)
 {
     Boot();
@@ -360,7 +386,7 @@ LplMac::PowerOff()
     }
     m_device->GetPhy()->CcaCancel();
     CutPower(*m_device->GetMac());
-    SetPower(RadioPower::OFF);
+    Switch(RadioPower::OFF);
 }
 
 void

@@ -36,6 +36,8 @@ class LplMac : public MeteredMac
 
     void DoDispose() override;
     void Boot();
+    /// Tells the channel and the meters how far the radio is on.
+    void Switch(RadioPower power);
 
     double m_checkRate;
     bool m_phaseLock;

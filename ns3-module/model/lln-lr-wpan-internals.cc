@@ -42,6 +42,8 @@ LLN_EXPOSE(PhyState, LrWpanPhy::m_trxState);
 LLN_EXPOSE(CurrentRx, LrWpanPhy::m_currentRxPacket);
 LLN_EXPOSE(EndOfTx, LrWpanPhy::m_pdDataRequest);
 LLN_EXPOSE(CcaPeak, LrWpanPhy::m_ccaPeakPower);
+LLN_EXPOSE(Sensitivity, LrWpanPhy::m_rxSensitivity);
+LLN_EXPOSE(DropTrace, LrWpanPhy::m_phyRxDropTrace);
 LLN_EXPOSE(Dsn, LrWpanMac::m_macDsn);
 LLN_EXPOSE(MacState, LrWpanMac::m_macState);
 LLN_EXPOSE(Csma, LrWpanMac::m_csmaCa);
@@ -67,6 +69,24 @@ RepairDeafness(Ptr<LrWpanPhy> phy)
 {
     phy->TraceConnectWithoutContext("PhyRxEnd",
                                     MakeBoundCallback(&DeriveCancelFlag, PeekPointer(phy)));
+}
+
+bool
+IsListening(const LrWpanPhy& phy)
+{
+    return (phy.*Member(PhyState{})).Get() == lrwpan::IEEE_802_15_4_PHY_RX_ON;
+}
+
+bool
+TracesDrops(const LrWpanPhy& phy)
+{
+    return !(phy.*Member(DropTrace{})).IsEmpty();
+}
+
+double
+GetSensitivity(const LrWpanPhy& phy)
+{
+    return phy.*Member(Sensitivity{});
 }
 
 bool

@@ -23,6 +23,15 @@ namespace ns3::lln
  */
 void RepairDeafness(Ptr<lrwpan::LrWpanPhy> phy);
 
+/// Whether a PHY is in RX_ON.
+bool IsListening(const lrwpan::LrWpanPhy& phy);
+
+/// Whether anything is connected to a PHY's PhyRxDrop trace source.
+bool TracesDrops(const lrwpan::LrWpanPhy& phy);
+
+/// A PHY's sensitivity, in watts.
+double GetSensitivity(const lrwpan::LrWpanPhy& phy);
+
 /// Whether a PHY is in BUSY_RX.
 bool IsReceiving(const lrwpan::LrWpanPhy& phy);
 

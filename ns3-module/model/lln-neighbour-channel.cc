@@ -2,20 +2,30 @@
 
 #include "lln-neighbour-channel.h"
 
+#include "lln-air.h"
 #include "lln-fail.h"
-#include "lln-lr-wpan-internals.h"
 
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/net-device.h"
 #include "ns3/node.h"
 #include "ns3/pointer.h"
 #include "ns3/simulator.h"
-#include "ns3/spectrum-value.h"
 
 #include <cmath>
 
 namespace ns3::lln
 {
+
+namespace
+{
+
+double
+GainOf(double lossDb)
+{
+    return std::pow(10.0, -lossDb / 10);
+}
+
+} // namespace
 
 NS_OBJECT_ENSURE_REGISTERED(NeighbourChannel);
 
@@ -36,9 +46,22 @@ NeighbourChannel::GetTypeId()
 }
 
 NeighbourChannel::NeighbourChannel()
-    : m_random(CreateObject<UniformRandomVariable>())
+    : m_air(std::make_unique<Air>()),
+      m_random(CreateObject<UniformRandomVariable>())
 {
     SetModel(nullptr);
+}
+
+NeighbourChannel::~NeighbourChannel() = default;
+
+void
+NeighbourChannel::Attend(Ptr<lrwpan::LrWpanPhy> phy, Attention attention)
+{
+    if (const auto channel = DynamicCast<NeighbourChannel>(phy->GetChannel());
+        channel && channel->m_air)
+    {
+        channel->m_air->SetAttention(channel->IndexOf(phy), attention);
+    }
 }
 
 void
@@ -53,6 +76,7 @@ NeighbourChannel::DoDispose()
                 MakeCallback(&NeighbourChannel::OnCourseChange, this));
         }
     }
+    m_air = nullptr;
     m_radios.clear();
     m_indices.clear();
     m_model = nullptr;
@@ -107,6 +131,7 @@ NeighbourChannel::IndexOf(Ptr<SpectrumPhy> phy)
     if (added)
     {
         m_radios.push_back({.phy = phy, .listening = false});
+        m_air->Add(phy);
         m_surveyed = false;
     }
     return entry->second;
@@ -180,12 +205,14 @@ NeighbourChannel::Survey()
             }
         }
         radio.reaches.reset();
+        m_air->Inspect(m_ends.size(), node->GetId());
         if (radio.listening)
         {
             (radio.fixed ? m_fixed : m_moving).push_back(m_ends.size());
         }
         m_ends.push_back({node->GetId(), radio.mobility->GetPosition()});
     }
+    m_air->SetCapture(m_model->HasCapture());
     m_surveyed = true;
     m_nextChange = m_model->GetNextChange();
 }
@@ -215,9 +242,8 @@ NeighbourChannel::FindReaches(uint32_t from, const std::vector<uint32_t>& candid
                     : Time();
             reaches.push_back({to,
                                path->decodable,
-                               path->lossDb,
-                               std::pow(10.0, -path->lossDb / 10),
-                               path->success,
+                               static_cast<float>(path->success),
+                               GainOf(path->lossDb),
                                delay});
         }
     }
@@ -241,6 +267,7 @@ NeighbourChannel::ForEachReach(uint32_t from, Visit visit)
     {
         m_ends[from].position = sender.mobility->GetPosition();
         sender.reaches = FindReaches(from, m_fixed);
+        sender.reaches->shrink_to_fit();
     }
     std::ranges::for_each(*sender.reaches, visit);
     std::ranges::for_each(FindReaches(from, m_moving), visit);
@@ -250,8 +277,9 @@ std::vector<uint32_t>
 NeighbourChannel::GetNeighbours(Ptr<SpectrumPhy> phy, double maxLossDb)
 {
     std::vector<uint32_t> nodes;
+    const double leastGain = GainOf(maxLossDb);
     ForEachReach(IndexOf(phy), [&](const Reach& reach) {
-        if (reach.decodable && reach.success > 0 && reach.lossDb <= maxLossDb)
+        if (reach.decodable && reach.success > 0 && reach.gain >= leastGain)
         {
             nodes.push_back(m_ends[reach.radio].node);
         }
@@ -271,63 +299,31 @@ NeighbourChannel::StartTx(Ptr<SpectrumSignalParameters> params)
         return;
     }
     const uint32_t from = IndexOf(params->txPhy);
+    m_air->Begin(params);
     ForEachReach(from, [&](const Reach& reach) { Carry(params, from, reach); });
 }
 
 void
-NeighbourChannel::Carry(Ptr<SpectrumSignalParameters> params, uint32_t from, const Reach& reach)
+NeighbourChannel::Carry(const Ptr<SpectrumSignalParameters>& params,
+                        uint32_t from,
+                        const Reach& reach)
 {
     const Radio& receiver = m_radios[reach.radio];
     if (m_filter && m_filter->Filter(params, receiver.phy))
     {
         return;
     }
-    double lossDb = reach.lossDb;
     double gain = reach.gain;
     if (m_propagationLoss)
     {
-        lossDb -= m_propagationLoss->CalcRxPower(0, m_radios[from].mobility, receiver.mobility);
-        gain = std::pow(10.0, -lossDb / 10);
+        gain *=
+            GainOf(-m_propagationLoss->CalcRxPower(0, m_radios[from].mobility, receiver.mobility));
     }
     if (!m_pathLossTrace.IsEmpty())
     {
-        m_pathLossTrace(params->txPhy, receiver.phy, lossDb);
+        m_pathLossTrace(params->txPhy, receiver.phy, -10 * std::log10(gain));
     }
-    Simulator::ScheduleWithContext(m_ends[reach.radio].node,
-                                   reach.delay,
-                                   &NeighbourChannel::Arrive,
-                                   this,
-                                   params,
-                                   reach.radio,
-                                   gain,
-                                   reach.decodable && Happens(reach.success));
-}
-
-void
-NeighbourChannel::Arrive(Ptr<SpectrumSignalParameters> params,
-                         uint32_t to,
-                         double gain,
-                         bool decodable)
-{
-    Radio& radio = m_radios[to];
-    if (!m_model->HasCapture())
-    {
-        const Time now = Simulator::Now();
-        const auto phy = DynamicCast<lrwpan::LrWpanPhy>(radio.phy);
-        if (phy && now < radio.cleanUntil)
-        {
-            // At the frame's last moment, since the PHY may not have locked on to it yet.
-            Simulator::Schedule(radio.cleanUntil - now - TimeStep(1),
-                                [phy] { SpoilReception(*phy); });
-        }
-        decodable = decodable && now >= radio.busyUntil;
-        radio.busyUntil = std::max(radio.busyUntil, now + params->duration);
-        radio.cleanUntil = decodable ? radio.busyUntil : Time();
-    }
-    // The PHY takes a signal that is not an lr-wpan one for pure interference.
-    const auto signal = decodable ? params->Copy() : Create<SpectrumSignalParameters>(*params);
-    *signal->psd *= gain;
-    radio.phy->StartRx(signal);
+    m_air->Carry(reach.radio, gain, reach.delay, reach.decodable && Happens(reach.success));
 }
 
 } // namespace ns3::lln

@@ -5,8 +5,10 @@
 
 #include "lln-radio-model.h"
 
+#include "ns3/lr-wpan-phy.h"
 #include "ns3/spectrum-channel.h"
 
+#include <memory>
 #include <set>
 #include <unordered_map>
 #include <vector>
@@ -21,12 +23,26 @@ namespace ns3::lln
  * with a ConstantPositionMobilityModel are worked out once, until one of them is moved; all others
  * for each frame. A PropagationLossModel, such as fading, is applied on top for each frame.
  * Antennas and spectrum loss models are refused.
+ *
+ * A MAC that calls Attend() spares its radio the signals that can make no difference to it.
  */
 class NeighbourChannel : public SpectrumChannel
 {
   public:
+    /// Which signals a radio needs as they arrive. It gets the others when they come to matter.
+    enum class Attention : uint8_t
+    {
+        NOTHING,    ///< It is off.
+        FRAMES,     ///< It listens, but will not measure the channel.
+        EVERYTHING, ///< It may measure the channel. Radios start so.
+    };
+
     static TypeId GetTypeId();
     NeighbourChannel();
+    ~NeighbourChannel() override;
+
+    /// Says what a radio attends to from now on, if it is on a channel of this type.
+    static void Attend(Ptr<lrwpan::LrWpanPhy> phy, Attention attention);
 
     /// Sets the radio model.
     void SetModel(Ptr<RadioModel> model);
@@ -50,14 +66,15 @@ class NeighbourChannel : public SpectrumChannel
     void DoDispose() override;
 
   private:
-    /// A path to a receiver.
+    class Air;
+
+    /// A path to a receiver. A large network holds millions.
     struct Reach
     {
-        uint32_t radio;
-        bool decodable;
-        double lossDb;
+        uint32_t radio : 31;
+        bool decodable : 1;
+        float success;
         double gain;
-        double success;
         Time delay;
     };
 
@@ -69,8 +86,6 @@ class NeighbourChannel : public SpectrumChannel
         Ptr<MobilityModel> mobility{};
         bool fixed{false};                           ///< Whether it moves only when it is told to.
         std::optional<std::vector<Reach>> reaches{}; ///< The paths to fixed radios, if it is fixed.
-        Time busyUntil{};                            ///< When the last signal here ends.
-        Time cleanUntil{};                           ///< When the frame that nothing overlaps ends.
     };
 
     int64_t DoAssignStreams(int64_t stream) override;
@@ -84,10 +99,10 @@ class NeighbourChannel : public SpectrumChannel
     std::vector<Reach> FindReaches(uint32_t from, const std::vector<uint32_t>& candidates);
     /// Whether something with that chance happens.
     bool Happens(double chance);
-    void Carry(Ptr<SpectrumSignalParameters> params, uint32_t from, const Reach& reach);
-    void Arrive(Ptr<SpectrumSignalParameters> params, uint32_t to, double gain, bool decodable);
+    void Carry(const Ptr<SpectrumSignalParameters>& params, uint32_t from, const Reach& reach);
 
     Ptr<RadioModel> m_model;
+    std::unique_ptr<Air> m_air;
     std::vector<Radio> m_radios;
     std::vector<RadioModel::End> m_ends; ///< Beside m_radios, and packed for a quick scan.
     std::unordered_map<const SpectrumPhy*, uint32_t> m_indices;

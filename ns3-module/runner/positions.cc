@@ -7,6 +7,7 @@
 #include "ns3/mobility-model.h"
 #include "ns3/simulator.h"
 
+#include <charconv>
 #include <cmath>
 #include <set>
 
@@ -59,13 +60,24 @@ class Positions : public Extension
     void Write(uint32_t node)
     {
         const Vector at = m_run.world.nodes.Get(node)->GetObject<MobilityModel>()->GetPosition();
-        m_file << Simulator::Now().GetNanoSeconds() / 1e9 << ','
-               << m_run.plan.All("node")[node].GetText("name");
+        Put(Simulator::Now().GetNanoSeconds() / 1e9);
+        m_file << ',' << m_run.plan.All("node")[node].GetText("name");
         for (const double metres : {at.x, at.y, at.z})
         {
-            m_file << ',' << std::llround(metres * 1000) / 1000.0;
+            m_file << ',';
+            Put(std::llround(metres * 1000) / 1000.0);
         }
         m_file << '\n';
+    }
+
+    /// Writes what the stream would, many times faster.
+    void Put(double number)
+    {
+        char text[32];
+        const int digits = m_file.precision();
+        const auto result =
+            std::to_chars(text, std::end(text), number, std::chars_format::general, digits);
+        m_file.write(text, result.ptr - text);
     }
 
     Run m_run;

@@ -26,7 +26,8 @@ World::World(const Plan& plan)
     sinks = helper.GetSinks();
     radios = helper.GetRadios();
     const Record& radio = plan.One("radio");
-    DynamicCast<NeighbourChannel>(radios.Get(0)->GetChannel())->AssignStreams(CHANNEL_STREAMS);
+    paths = helper.GetPaths();
+    paths->AssignStreams(CHANNEL_STREAMS);
     RadioHelper::AssignStreams(radios, RADIO_STREAMS);
     linkBudgetDb = radio.Has("tx_power") ? radio.GetNumber("tx_power") -
                                                radio.GetNumber("sensitivity") + BELOW_SENSITIVITY_DB
@@ -46,8 +47,7 @@ World::FindConnected() const
     for (auto device = radios.Begin(); device != radios.End(); ++device)
     {
         const auto phy = DynamicCast<lrwpan::LrWpanNetDevice>(*device)->GetPhy();
-        heardBy.push_back(
-            DynamicCast<NeighbourChannel>(phy->GetChannel())->GetNeighbours(phy, linkBudgetDb));
+        heardBy.push_back(paths->GetNeighbours(phy, linkBudgetDb));
     }
     std::vector<bool> connected(nodes.GetN());
     std::vector<uint32_t> frontier;

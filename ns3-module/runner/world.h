@@ -5,6 +5,7 @@
 
 #include "plan.h"
 
+#include "ns3/lln-neighbour-channel.h"
 #include "ns3/net-device-container.h"
 #include "ns3/node-container.h"
 
@@ -34,10 +35,11 @@ struct World
     /// For each node, whether a chain of radio links that work both ways joins it to a sink now.
     std::vector<bool> FindConnected() const;
 
-    NodeContainer nodes;       ///< All nodes.
-    NodeContainer sinks;       ///< The sinks among them.
-    NetDeviceContainer radios; ///< Each node's LrWpanNetDevice.
-    double linkBudgetDb;       ///< The most path loss that frames still cross.
+    NodeContainer nodes;         ///< All nodes.
+    NodeContainer sinks;         ///< The sinks among them.
+    NetDeviceContainer radios;   ///< Each node's LrWpanNetDevice.
+    Ptr<NeighbourChannel> paths; ///< Knows who hears whom.
+    double linkBudgetDb;         ///< The most path loss that frames still cross.
 };
 
 } // namespace ns3::lln::runner

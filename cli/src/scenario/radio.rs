@@ -33,6 +33,8 @@ parameters! {
         sensitivity: f64 = "-106.58", range = "-106.58" ..= "-85", unit = "dBm";
         /// Weaker signals are not simulated, not even as interference.
         cutoff: f64 = "-127", range = "-1000" ..= "-85", unit = "dBm";
+        /// Whether ns-3's own channel carries the frames: the same results, far more slowly.
+        stock_channel: bool = "false";
     }
 }
 
@@ -57,12 +59,20 @@ pub struct Radio {
 
 fn log_distance(section: &Section<'_>) -> Result<Settings, Problem> {
     let settings = section.settings(LogDistance::PARAMS)?;
-    let LogDistance { tx_power, sensitivity, cutoff, .. } = (&settings).into();
+    let LogDistance { tx_power, sensitivity, cutoff, shadowing, stock_channel, .. } =
+        (&settings).into();
     if tx_power.fract() != 0.0 {
         return Err(section.problem(
             "tx_power",
             "ns-3's radio takes only whole dBm",
             format!("use {}", tx_power.round()),
+        ));
+    }
+    if stock_channel && shadowing > 0.0 {
+        return Err(section.problem(
+            "stock_channel",
+            "ns-3's own channel has no shadowing that is fixed for a pair of nodes",
+            "turn one of the two off",
         ));
     }
     if cutoff > sensitivity - 5.0 {
@@ -160,6 +170,11 @@ impl Radio {
             ),
         };
         Ok(Self { model, settings, links })
+    }
+
+    /// Whether ns-3's own channel carries the frames.
+    pub fn is_stock(&self) -> bool {
+        self.model == Model::LogDistance && LogDistance::from(&self.settings).stock_channel
     }
 
     pub fn is_trace(&self) -> bool {

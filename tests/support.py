@@ -12,17 +12,17 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 @functools.cache
-def programs():
-    """The folder of the C++ programs, built."""
+def programs(*targets):
+    """The folder of the C++ programs, with the given ones or else all of them built."""
     built = subprocess.run(
-        [ROOT / "llnsim", "build"], stdout=subprocess.PIPE, text=True, check=True
+        [ROOT / "llnsim", "build", *targets], stdout=subprocess.PIPE, text=True, check=True
     )
     return Path(built.stdout.strip())
 
 
 def command():
     """The real llnsim and its environment, without the launcher's look at what is up to date."""
-    environment = {**os.environ, "LLN_RUNNER": str(programs() / "lln-runner")}
+    environment = {**os.environ, "LLN_RUNNER": str(programs("lln-runner") / "lln-runner")}
     return Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release/llnsim", environment
 
 

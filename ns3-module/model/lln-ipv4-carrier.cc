@@ -10,10 +10,14 @@
 #include "ns3/queue-disc.h"
 #include "ns3/simulator.h"
 #include "ns3/traffic-control-layer.h"
+
+// A contrib build in an ns-3 without its wifi module defines this.
+#ifndef LLN_WITHOUT_WIFI
 #include "ns3/wifi-mac.h"
 #include "ns3/wifi-mpdu.h"
 #include "ns3/wifi-net-device.h"
 #include "ns3/wifi-phy.h"
+#endif
 
 namespace ns3::lln
 {
@@ -65,6 +69,7 @@ struct TicketTag : Tag
 constexpr int TICKET_BITS = 40;
 constexpr uint32_t IPV4_HEADER = 20;
 
+#ifndef LLN_WITHOUT_WIFI
 TxStatus
 StatusOf(WifiMacDropReason reason)
 {
@@ -78,6 +83,7 @@ StatusOf(WifiMacDropReason reason)
         return TxStatus::CHANNEL_BUSY;
     }
 }
+#endif
 
 void
 Drain(Ptr<QueueDisc> disc)
@@ -101,7 +107,6 @@ Ipv4Carrier::Ipv4Carrier(Ptr<Ipv4Interface> interface, Router& router)
     : m_interface(interface),
       m_router(router),
       m_radio(DynamicCast<Ipv4LinkNetDevice>(interface->GetDevice())),
-      m_wifi(DynamicCast<WifiNetDevice>(interface->GetDevice())),
       m_lastTicket(uint64_t{interface->GetDevice()->GetNode()->GetId()} << TICKET_BITS)
 {
     if (m_radio)
@@ -115,10 +120,7 @@ Ipv4Carrier::Ipv4Carrier(Ptr<Ipv4Interface> interface, Router& router)
                 }));
         m_radio->TraceConnectWithoutContext("Drop", MakeCallback(&Router::Drop, &router));
     }
-    if (m_wifi)
-    {
-        WatchWifi();
-    }
+    m_wifi = WatchWifi();
     WatchQueues();
 }
 
@@ -130,15 +132,35 @@ Ipv4Carrier::Dispose()
     m_tickets.clear();
     m_interface = nullptr;
     m_radio = nullptr;
-    m_wifi = nullptr;
+    m_wifi = false;
     m_queueDisc = nullptr;
 }
 
-void
+#ifdef LLN_WITHOUT_WIFI
+
+bool
 Ipv4Carrier::WatchWifi()
 {
+    return false;
+}
+
+void
+Ipv4Carrier::SetWifiPower(bool)
+{
+}
+
+#else
+
+bool
+Ipv4Carrier::WatchWifi()
+{
+    const auto device = DynamicCast<WifiNetDevice>(m_interface->GetDevice());
+    if (!device)
+    {
+        return false;
+    }
     using Mpdu = Ptr<const WifiMpdu>;
-    const auto mac = m_wifi->GetMac();
+    const auto mac = device->GetMac();
     mac->TraceConnectWithoutContext("AckedMpdu", Callback<void, Mpdu>([this](Mpdu mpdu) {
                                         Settle(mpdu->GetPacket(), TxStatus::SENT, std::nullopt);
                                     }));
@@ -156,7 +178,20 @@ Ipv4Carrier::WatchWifi()
                 timeouts += timeouts < UINT8_MAX - 1;
             }
         }));
+    return true;
 }
+
+void
+Ipv4Carrier::SetWifiPower(bool on)
+{
+    const auto phy = StaticCast<WifiNetDevice>(m_interface->GetDevice())->GetPhy();
+    if (phy && phy->IsStateOff() == on)
+    {
+        on ? phy->ResumeFromOff() : phy->SetOffMode();
+    }
+}
+
+#endif
 
 void
 Ipv4Carrier::WatchQueues()
@@ -328,9 +363,9 @@ Ipv4Carrier::SetPower(bool on)
             m_radio->Forget();
         }
     }
-    if (const auto phy = m_wifi ? m_wifi->GetPhy() : nullptr; phy && phy->IsStateOff() == on)
+    if (m_wifi)
     {
-        on ? phy->ResumeFromOff() : phy->SetOffMode();
+        SetWifiPower(on);
     }
 }
 

@@ -12,7 +12,6 @@
 namespace ns3
 {
 class QueueDisc;
-class WifiNetDevice;
 } // namespace ns3
 
 namespace ns3::lln
@@ -63,7 +62,9 @@ class Ipv4Carrier
         uint8_t timeouts{0}; ///< Attempts of the current Wi-Fi frame that got no answer.
     };
 
-    void WatchWifi();
+    /// Follows the device's frames if it is Wi-Fi, and returns whether it is.
+    bool WatchWifi();
+    void SetWifiPower(bool on);
     void WatchQueues();
     /// The open tickets of a packet or frame; an aggregate has several.
     std::vector<uint64_t> TicketsOf(Ptr<const Packet> packet) const;
@@ -74,7 +75,7 @@ class Ipv4Carrier
     Ptr<Ipv4Interface> m_interface;
     Router& m_router;
     Ptr<Ipv4LinkNetDevice> m_radio; ///< The device, if it is lr-wpan.
-    Ptr<WifiNetDevice> m_wifi;      ///< The device, if it is Wi-Fi.
+    bool m_wifi;                    ///< Whether the device is Wi-Fi.
     Ptr<QueueDisc> m_queueDisc;
     std::map<Address, Ipv4Address> m_neighbours;
     std::map<uint64_t, Ticket> m_tickets;

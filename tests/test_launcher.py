@@ -59,3 +59,12 @@ def test_an_interrupted_download_is_done_again_and_a_finished_one_is_not(tmp_pat
         fetch.provide("thing", interrupted)
     fetch.provide("thing", lambda folder: (folder / "whole").touch())
     assert [file.name for file in fetch.provide("thing", interrupted).iterdir()] == ["whole"]
+
+
+def test_the_help_lists_the_commands_of_the_launcher_too():
+    done = launch("--help")
+    assert done.returncode == 0
+    for name in ("run", "scratch", "build", "install", "package"):
+        assert f"\n  {name} " in done.stdout
+    assert "prefix" in launch("install", "--help").stdout
+    assert launch("install").returncode == 2

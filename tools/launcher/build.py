@@ -67,21 +67,29 @@ def build_rust() -> Path:
     return cargo_dir() / "release" / "llnsim"
 
 
+def build_folder() -> Path:
+    """Where CMake builds. Each ns-3 has its own folder, and so has the sanitizer."""
+    name = "default"
+    if os.environ.get("NS3_PREFIX"):
+        name = "ns3-" + hashlib.sha256(bytes(ns3_prefix())).hexdigest()[:8]
+    if os.environ.get("LLN_SANITIZE"):
+        name += "-sanitize"
+    return ROOT / "build" / name
+
+
 def build_cxx(targets: Sequence[str]) -> Path:
     """Builds CMake targets, and returns the folder of the programs."""
     prefix, cmake, ninja = ns3_prefix(), tool("cmake"), tool("ninja")
-    name = "default"
-    if os.environ.get("NS3_PREFIX"):
-        name = "ns3-" + hashlib.sha256(bytes(prefix)).hexdigest()[:8]
-    folder = ROOT / "build" / name
+    folder = build_folder()
     options = [
         f"-S{ROOT}",
         f"-DNS3_PREFIX={prefix}",
         f"-DCMAKE_MAKE_PROGRAM={ninja}",
         f"-DLLN_CARGO_DIR={cargo_dir()}",
     ]
-    if os.environ.get("LLN_WERROR"):
-        options.append("-DLLN_WERROR=ON")
+    if not os.environ.get("NS3_PREFIX"):
+        options.append("-DLLN_BUNDLE_NS3=ON")
+    options += [f"-D{name}=ON" for name in ("LLN_WERROR", "LLN_SANITIZE") if os.environ.get(name)]
     # Written last, so that an interrupted configuration is done again.
     stamp = folder / "configured"
     if not stamp.is_file() or not set(options) <= set(stamp.read_text().splitlines()):

@@ -5,15 +5,19 @@ from __future__ import annotations
 import fcntl
 import os
 import signal
+import subprocess
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from . import commands
 from .build import build_cxx, build_rust
 from .fetch import ns3_prefix
 from .machine import ROOT, SetupError, check_toolchains, say
 
 # The commands that simulate. The others need neither ns-3 nor CMake.
-SIMULATING = {"run", "train", "env"}
+SIMULATING = {"run", "train", "env", "scratch"}
+HELP = {"-h", "--help"}
 
 
 @contextmanager
@@ -26,20 +30,32 @@ def setup_lock() -> Iterator[None]:
 
 
 def launch(arguments: list[str]) -> int:
-    """Returns only for `build`, which makes CMake targets and prints where the programs are."""
+    """Returns only for the launcher's own commands, and for help."""
     command = arguments[0] if arguments else ""
-    simulating = command in SIMULATING and not {"-h", "--help"} & set(arguments)
+    if command in commands.NAMES:
+        carry_out = commands.parse(arguments)
+        check_toolchains()
+        with setup_lock():
+            ns3_prefix()  # First, so that a platform without ns-3 is refused before a long build.
+            build_rust()
+            print(carry_out())
+        return 0
+
+    # What follows the file of `scratch` is for the user's program.
+    options = arguments[:2] if command == "scratch" else arguments
+    simulating = command in SIMULATING and not HELP & set(options)
     check_toolchains()
     with setup_lock():
-        if simulating or command == "build":
-            ns3_prefix()  # First, so that a platform without ns-3 is refused before a long build.
+        if simulating:
+            ns3_prefix()
         program = build_rust()
-        if command == "build":
-            print(build_cxx(arguments[1:] or ["all"]))
-            return 0
         if simulating:
             os.environ["LLN_RUNNER"] = str(build_cxx(["lln-runner"]) / "lln-runner")
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
+    if len(arguments) <= 1 and command in {"", "help", *HELP}:
+        status = subprocess.run([program, *arguments], check=False).returncode
+        print(commands.summary(), file=sys.stderr if status else sys.stdout)
+        return status
     os.execv(program, [str(program), *arguments])
 
 

@@ -153,6 +153,10 @@ def test_traffic_goes_on_through_another_root_when_the_nearest_fails(simulate):
         assert run["pdr"] == 1 and run["hops_mean"] > 2 and "backbone" in run["assumptions"]
 
 
+def test_one_root_assumes_no_backbone(simulate):
+    assert simulate(LINE).runs[0]["assumptions"] is None
+
+
 def test_the_ledger_balances_with_fragments_overload_and_deaths(simulate):
     scenario = LINE + '[[traffic]]\npattern = "peer"\n'
     for second in range(61, 70):

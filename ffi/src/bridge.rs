@@ -56,6 +56,8 @@ pub mod ffi {
         status: u8,
         attempts: u8,
         delay_ns: u64,
+        /// The control message's number; 0 for a packet.
+        message: u64,
     }
 
     enum Verb {
@@ -70,8 +72,8 @@ pub mod ffi {
 
     struct Action {
         verb: Verb,
-        /// The packet's handle.
-        packet: u64,
+        /// The packet's handle, or the control message's number.
+        id: u64,
         /// The addressee, the next hop, or the event's peer.
         peer: Addr,
         /// The index of the message type, the drop cause, or the event kind.

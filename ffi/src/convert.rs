@@ -77,14 +77,14 @@ impl Action {
     pub fn of(output: Output, messages: &[&str]) -> Option<Self> {
         let on_packet = |verb, packet: Packet, peer, code| Self {
             verb,
-            packet: packet.id,
+            id: packet.id,
             peer,
             code,
             hop_limit: 0,
             bytes: packet.header,
         };
         Some(match output {
-            Output::Send { kind, to, hop_limit, bytes } => {
+            Output::Send { id, kind, to, hop_limit, bytes } => {
                 let Some(index) = messages.iter().position(|name| *name == kind) else {
                     panic!("the message type {kind} is not in the protocol's descriptor");
                 };
@@ -93,14 +93,7 @@ impl Action {
                     Target::Neighbour(to) => (Verb::Unicast, to.into()),
                     Target::Routed(to) => (Verb::SendRouted, to.into()),
                 };
-                Self {
-                    verb,
-                    packet: 0,
-                    peer,
-                    code: index as u8,
-                    hop_limit: hop_limit.unwrap_or(0),
-                    bytes,
-                }
+                Self { verb, id, peer, code: index as u8, hop_limit: hop_limit.unwrap_or(0), bytes }
             }
             Output::Forward(packet, to) => on_packet(Verb::Forward, packet, to.into(), 0),
             Output::Deliver(packet) => on_packet(Verb::Deliver, packet, Addr::default(), 0),
@@ -109,7 +102,7 @@ impl Action {
             }
             Output::Event(event) => Self {
                 verb: Verb::Event,
-                packet: 0,
+                id: 0,
                 peer: event.peer.map(Into::into).unwrap_or_default(),
                 code: event.kind as u8,
                 hop_limit: 0,

@@ -146,6 +146,7 @@ impl Machine {
                 status: TxStatus::from_repr(tx.status).expect("the host gave an unknown status"),
                 attempts: tx.attempts,
                 delay: Duration::from_nanos(tx.delay_ns),
+                message: (tx.message != 0).then_some(tx.message),
             };
             Input::Transmitted(tx, (returned.id != 0).then(|| returned.with_header(header)))
         };

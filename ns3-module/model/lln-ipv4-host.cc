@@ -495,14 +495,15 @@ Ipv4Host::OnDrop(const Ipv4Header& header,
 }
 
 void
-Ipv4Host::SendControl(Ptr<Packet> message, Router::Scope scope, const Address& to, uint8_t hopLimit)
+Ipv4Host::SendControl(Datagram control, Router::Scope scope)
 {
+    const Ptr<Packet> message = control.payload;
     const bool routed = scope == Router::Scope::ROUTED;
     // The subnet's broadcast address, since ns-3's own protocols listen to no other.
     const Ipv4Address all = m_address.GetMask() == Ipv4Mask::GetOnes() ? Ipv4Address::GetBroadcast()
                                                                        : m_address.GetBroadcast();
     const Ipv4Address target =
-        scope == Router::Scope::BROADCAST ? all : Ipv4Address::ConvertFrom(to);
+        scope == Router::Scope::BROADCAST ? all : Ipv4Address::ConvertFrom(control.destination);
 
     // Not through the socket: the neighbour is chosen, and a FlowMonitor should see no flow.
     UdpHeader udp;
@@ -520,14 +521,14 @@ Ipv4Host::SendControl(Ptr<Packet> message, Router::Scope scope, const Address& t
     header.SetProtocol(UdpL4Protocol::PROT_NUMBER);
     header.SetPayloadSize(message->GetSize());
     header.SetIdentification(--m_identification);
-    header.SetTtl(hopLimit > 0 ? hopLimit : routed ? UINT8_MAX : 1);
+    header.SetTtl(control.hopLimit > 0 ? control.hopLimit : routed ? UINT8_MAX : 1);
     if (routed)
     {
         return m_router->Route(Wrap(message, header, false));
     }
     if (scope == Router::Scope::NEIGHBOUR)
     {
-        m_carrier->Follow(message, target, std::nullopt);
+        m_carrier->Follow(message, target, std::move(control));
     }
     m_ipv4->SendWithHeader(message, header, MakeRoute(target, Ipv4Address::GetAny()));
 }

@@ -61,10 +61,7 @@ class Ipv4Host : public Ipv4RoutingProtocol, private Router::Host
     void DoDispose() override;
     Address GetRouterAddress() const override;
     Ptr<Link> GetLink() const override;
-    void SendControl(Ptr<Packet> message,
-                     Router::Scope scope,
-                     const Address& to,
-                     uint8_t hopLimit) override;
+    void SendControl(Datagram control, Router::Scope scope) override;
     void Forward(Datagram datagram, const Address& nextHop) override;
     void Deliver(Datagram datagram) override;
     void NotifyPower(bool on) override;

@@ -166,8 +166,7 @@ Ipv6NetDevice::Send(Ptr<Packet> packet, const Address&, uint16_t protocolNumber)
         // ns-3 gives every packet the label 1, which would cost three bytes in each frame.
         header.SetFlowLabel(0);
     }
-    StaysOnLink(header) ? SendOnLink(WrapIpv6(payload, header), false)
-                        : Route(WrapIpv6(payload, header));
+    StaysOnLink(header) ? SendOnLink(WrapIpv6(payload, header)) : Route(WrapIpv6(payload, header));
     return true;
 }
 
@@ -203,37 +202,44 @@ Ipv6NetDevice::Route(Datagram datagram)
 }
 
 void
-Ipv6NetDevice::SendOnLink(const Datagram& datagram, bool report)
+Ipv6NetDevice::SendOnLink(const Datagram& datagram)
 {
-    const Address to = datagram.destination;
     if (HeaderOf(datagram).GetDestination().IsMulticast())
     {
         return m_lowpan->Transmit(*BuildIpv6(datagram), Mac16Address::GetBroadcast());
     }
     m_lowpan->Transmit(*BuildIpv6(datagram),
-                       Mac16Address(ShortAddressOf(to)),
-                       [this, to, report](const TxOutcome& outcome, bool) {
-                           report ? m_router->Transmitted(to, outcome, std::nullopt) : void();
+                       Mac16Address(ShortAddressOf(datagram.destination)),
+                       [this, datagram](const TxOutcome& outcome, bool last) {
+                           if (datagram.messageId != 0)
+                           {
+                               m_router->Transmitted(datagram.destination,
+                                                     outcome,
+                                                     last ? std::optional(datagram) : std::nullopt);
+                           }
                        });
 }
 
 void
-Ipv6NetDevice::SendControl(Ptr<Packet> message,
-                           Router::Scope scope,
-                           const Address& to,
-                           uint8_t hopLimit)
+Ipv6NetDevice::SendControl(Datagram control, Router::Scope scope)
 {
+    const Address& to = control.destination;
     const bool routed = scope == Router::Scope::ROUTED;
     Ipv6Header header;
     header.SetSource(routed ? m_global
                             : Ipv6Address::MakeAutoconfiguredLinkLocalAddress(GetAddress()));
     header.SetDestination(to.IsInvalid() ? ALL_ROUTERS : Ipv6Address::ConvertFrom(to));
     header.SetNextHeader(Ipv6Header::IPV6_ICMPV6);
-    header.SetHopLimit(hopLimit > 0 ? hopLimit : CONTROL_HOP_LIMIT);
+    header.SetHopLimit(control.hopLimit > 0 ? control.hopLimit : CONTROL_HOP_LIMIT);
     header.SetTrafficClass(0);
     header.SetFlowLabel(0);
-    Datagram datagram = WrapIpv6(WithIcmpv6Checksum(message, header), header);
-    routed ? m_router->Route(std::move(datagram)) : SendOnLink(datagram, true);
+    Datagram datagram = WrapIpv6(WithIcmpv6Checksum(control.payload, header), header);
+    if (routed)
+    {
+        return m_router->Route(std::move(datagram));
+    }
+    datagram.messageId = control.messageId;
+    SendOnLink(datagram);
 }
 
 void

@@ -53,10 +53,7 @@ class Ipv6NetDevice : public LinkNetDevice, private Router::Host
     void ReceiveFrame(const Mac::Reception& reception) override;
 
     Address GetRouterAddress() const override;
-    void SendControl(Ptr<Packet> message,
-                     Router::Scope scope,
-                     const Address& to,
-                     uint8_t hopLimit) override;
+    void SendControl(Datagram control, Router::Scope scope) override;
     void Forward(Datagram datagram, const Address& nextHop) override;
     void Deliver(Datagram datagram) override;
     void NotifyPower(bool on) override;
@@ -64,7 +61,7 @@ class Ipv6NetDevice : public LinkNetDevice, private Router::Host
     /// Gives a packet to this router, or to the root that the backbone names.
     void Route(Datagram datagram);
     /// Sends a packet that is not routed to the neighbour or group that it is addressed to.
-    void SendOnLink(const Datagram& datagram, bool report);
+    void SendOnLink(const Datagram& datagram);
     /// Hands a packet to this node's IPv6.
     void PassToIpv6(const Datagram& datagram);
     bool IsControl(const Datagram& datagram) const;

@@ -131,8 +131,10 @@ MeshNetDevice::MakeFrame(const Datagram& datagram) const
 }
 
 void
-MeshNetDevice::SendControl(Ptr<Packet> message, Router::Scope scope, const Address& to, uint8_t)
+MeshNetDevice::SendControl(Datagram control, Router::Scope scope)
 {
+    const Ptr<Packet> message = control.payload;
+    const Address to = control.destination;
     if (scope == Router::Scope::ROUTED)
     {
         return m_router->Route(Wrap(message, Mac16Address::ConvertFrom(to), ROUTED_CONTROL));
@@ -144,9 +146,11 @@ MeshNetDevice::SendControl(Ptr<Packet> message, Router::Scope scope, const Addre
     {
         return GetLink()->Send(message, Mac16Address::GetBroadcast());
     }
-    GetLink()->Send(message, Mac16Address::ConvertFrom(to), [this, to](const TxOutcome& outcome) {
-        m_router->Transmitted(to, outcome, std::nullopt);
-    });
+    GetLink()->Send(message,
+                    Mac16Address::ConvertFrom(to),
+                    [this, control = std::move(control)](const TxOutcome& outcome) {
+                        m_router->Transmitted(control.destination, outcome, control);
+                    });
 }
 
 void

@@ -33,10 +33,7 @@ class MeshNetDevice : public LinkNetDevice, private Router::Host
     void DoDispose() override;
     void ReceiveFrame(const Mac::Reception& reception) override;
     Address GetRouterAddress() const override;
-    void SendControl(Ptr<Packet> message,
-                     Router::Scope scope,
-                     const Address& to,
-                     uint8_t hopLimit) override;
+    void SendControl(Datagram control, Router::Scope scope) override;
     void Forward(Datagram datagram, const Address& nextHop) override;
     void Deliver(Datagram datagram) override;
     Datagram Wrap(Ptr<Packet> payload, Mac16Address to, uint16_t etherType) const;

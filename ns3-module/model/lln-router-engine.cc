@@ -115,7 +115,7 @@ Router::Engine::Keep(Datagram datagram)
 Datagram
 Router::Engine::TakeBack(const ffi::Action& action)
 {
-    auto entry = m_packets.extract(action.packet);
+    auto entry = m_packets.extract(action.id);
     if (!entry)
     {
         Fail(m_protocol.name + " used a packet that it does not hold");
@@ -207,7 +207,12 @@ Router::Engine::SendControl(const ffi::Action& action, Scope scope)
     const Address to = FromBridge(action.peer);
     ControlTag::Mark(message, m_protocol.messages.at(action.code));
     m_router.m_controlTxTrace(message, to);
-    m_router.m_host->SendControl(message, scope, to, action.hop_limit);
+    m_router.m_host->SendControl({.payload = message,
+                                  .source = {},
+                                  .destination = to,
+                                  .hopLimit = action.hop_limit,
+                                  .messageId = action.id},
+                                 scope);
 }
 
 void

@@ -293,7 +293,8 @@ void
 Router::Transmitted(const Address& to, const TxOutcome& outcome, std::optional<Datagram> datagram)
 {
     std::pair<ffi::PacketInfo, rust::Slice<const uint8_t>> returned{};
-    if (datagram && outcome.status != TxStatus::SENT)
+    const uint64_t message = datagram ? datagram->messageId : 0;
+    if (datagram && message == 0 && outcome.status != TxStatus::SENT)
     {
         datagram->failures += datagram->failures < UINT8_MAX;
         returned = m_engine->Keep(std::move(*datagram));
@@ -301,7 +302,8 @@ Router::Transmitted(const Address& to, const TxOutcome& outcome, std::optional<D
     const ffi::TxInfo tx{ToBridge(to),
                          static_cast<uint8_t>(outcome.status),
                          outcome.attempts,
-                         static_cast<uint64_t>(outcome.delay.GetNanoSeconds())};
+                         static_cast<uint64_t>(outcome.delay.GetNanoSeconds()),
+                         message};
     m_engine->Feed([&](auto& machine, const auto& readings, auto& out) {
         machine.transmitted(readings, tx, returned.first, returned.second, out);
     });

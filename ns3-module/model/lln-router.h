@@ -30,6 +30,7 @@ struct Datagram
     std::vector<uint8_t> header{};  ///< The protocol's own header.
     std::optional<Signal> signal{}; ///< How it was heard.
     std::any hostData{};            ///< Whatever else the host needs to send it on.
+    uint64_t messageId{0};          ///< The protocol's number, if this is its control message.
 };
 
 /// What a protocol declares about itself.
@@ -77,11 +78,9 @@ class Router : public Object
         virtual Address GetRouterAddress() const = 0;
         /// The link layer; null on a device that is not lr-wpan.
         virtual Ptr<Link> GetLink() const = 0;
-        /// Sends a control message; a `hopLimit` of 0 leaves that to the host.
-        virtual void SendControl(Ptr<Packet> message,
-                                 Scope scope,
-                                 const Address& to,
-                                 uint8_t hopLimit) = 0;
+        /// Sends a control message; a hop limit of 0 leaves that to the host. One for a neighbour
+        /// later goes to Transmitted().
+        virtual void SendControl(Datagram message, Scope scope) = 0;
         /// Sends a packet to a neighbour, and later calls Transmitted().
         virtual void Forward(Datagram datagram, const Address& nextHop) = 0;
         /// Hands a packet to the layers above.
@@ -180,8 +179,8 @@ class Router : public Object
                  std::optional<Signal> signal);
     /// For the host: a packet from an application or a neighbour needs routing.
     void Route(Datagram datagram);
-    /// For the host: a unicast frame is finished. If it failed, `datagram` goes back to the
-    /// protocol.
+    /// For the host: a unicast frame is finished. If `datagram` is a control message, the
+    /// protocol is told which; a packet that failed goes back to it.
     void Transmitted(const Address& to, const TxOutcome& outcome, std::optional<Datagram> datagram);
     /// For the host: it had to give up a packet that it got from the protocol.
     void Drop(Ptr<const Packet> payload, DropCause cause);
@@ -215,6 +214,7 @@ class Router : public Object
     bool m_running{false};
     Time m_startTime;
     EventId m_boot;
+    std::string m_recording; ///< The file that the protocol's inputs are saved in, if any.
     std::map<std::string, std::string> m_parameters;
     Ptr<UniformRandomVariable> m_random;
     Callback<double> m_batteryGauge;

@@ -1,6 +1,6 @@
 use crate::contract::{
-    Context, Descriptor, DropCause, Figure, Input, Instant, Output, Protocol, Readings, Setup,
-    Summary,
+    Context, Descriptor, DropCause, Figure, Input, Instant, MessageId, Output, Protocol, Readings,
+    Setup, Summary,
 };
 use crate::params::Settings;
 
@@ -41,6 +41,7 @@ pub struct Node {
     settings: Settings,
     setup: Setup,
     rng: fastrand::Rng,
+    last_message: MessageId,
     protocol: Option<Box<dyn Protocol>>,
     tallies: Vec<(&'static Figure, Tally)>,
 }
@@ -58,6 +59,7 @@ impl Node {
             settings,
             setup,
             rng: fastrand::Rng::with_seed(seed),
+            last_message: 0,
             protocol: None,
             tallies: descriptor.all_figures().map(|f| (f, Tally::default())).collect(),
         }
@@ -76,7 +78,7 @@ impl Node {
         outputs: &mut Vec<Output>,
     ) -> bool {
         let first = outputs.len();
-        let mut cx = Context::new(readings, &mut self.rng, outputs);
+        let mut cx = Context::new(readings, &mut self.rng, outputs, &mut self.last_message);
         let mut accepted = true;
         match (input, &mut self.protocol) {
             (Input::Start, protocol) => {

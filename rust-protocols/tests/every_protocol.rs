@@ -98,7 +98,8 @@ proptest! {
                 if rng.u8(..4) == 0 {
                     bytes.truncate(rng.usize(..bytes.len()));
                 }
-                net.inject(rng.usize(..6), rng.usize(..6), &bytes);
+                let inject = if rng.bool() { Network::inject } else { Network::inject_unicast };
+                inject(&mut net, rng.usize(..6), rng.usize(..6), &bytes);
                 net.run_for(Duration::from_millis(20));
             }
             let inject = |header: &Vec<u8>| net.inject_packet(rng.usize(..6), rng.usize(..6), rng.usize(..6), header);

@@ -44,7 +44,7 @@ impl Subject {
             seed: run.seed,
             duration: scenario.duration,
             protocol: protocol.name().into(),
-            assumptions: protocol.profile.assumptions.join("; "),
+            assumptions: protocol.profile.assumptions_with(topology.sinks.len()).join("; "),
             messages: protocol.descriptor().all_messages().map(|kind| kind.to_string()).collect(),
             figures: figures
                 .map(|f| counts::Figure { name: f.name.into(), summary: f.summary })

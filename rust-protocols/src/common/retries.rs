@@ -1,6 +1,4 @@
-use crate::contract::{
-    Address, Context, Duration, Instant, Packet, PacketId, Transmission, TxStatus,
-};
+use crate::contract::{Address, Context, Duration, Instant, Packet, PacketId, Transmission};
 
 /// Packets that the MAC gave up on, waiting for another try.
 ///
@@ -29,8 +27,10 @@ impl Retries {
         tx: &Transmission,
         packet: Packet,
     ) -> Option<Packet> {
-        let passing = matches!(tx.status, TxStatus::NoAck | TxStatus::ChannelBusy);
-        if !passing || packet.failures > self.limit || self.waiting.len() >= Self::CAPACITY {
+        if !tx.status.is_passing()
+            || packet.failures > self.limit
+            || self.waiting.len() >= Self::CAPACITY
+        {
             return Some(packet);
         }
         self.waiting.push((cx.now() + cx.jitter(self.wait), packet, tx.to));

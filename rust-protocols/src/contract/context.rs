@@ -1,5 +1,6 @@
 use super::{
-    Address, DropCause, Duration, Event, EventKind, Figure, Instant, Output, Packet, Target,
+    Address, DropCause, Duration, Event, EventKind, Figure, Instant, MessageId, Output, Packet,
+    Target,
 };
 
 /// What a node can read off its own hardware at any moment.
@@ -29,16 +30,18 @@ pub struct Context<'a> {
     /// The only source of randomness that a protocol may use.
     pub rng: &'a mut fastrand::Rng,
     outputs: &'a mut Vec<Output>,
+    last_message: &'a mut MessageId,
 }
 
 impl<'a> Context<'a> {
     /// A context that appends to `outputs`.
-    pub fn new(
+    pub(crate) fn new(
         readings: Readings,
         rng: &'a mut fastrand::Rng,
         outputs: &'a mut Vec<Output>,
+        last_message: &'a mut MessageId,
     ) -> Self {
-        Self { readings, rng, outputs }
+        Self { readings, rng, outputs, last_message }
     }
 
     /// The time.
@@ -51,14 +54,24 @@ impl<'a> Context<'a> {
         most.mul_f64(self.rng.f64())
     }
 
-    /// Sends a control message.
-    pub fn send(&mut self, kind: &'static str, to: Target, bytes: Vec<u8>) {
-        self.outputs.push(Output::Send { kind, to, hop_limit: None, bytes });
+    /// Sends a control message. If it is for a neighbour, its
+    /// [outcome](super::Transmission::message) gives the number back.
+    pub fn send(&mut self, kind: &'static str, to: Target, bytes: Vec<u8>) -> MessageId {
+        self.send_limited(kind, to, None, bytes)
     }
 
-    /// Sends a control message in an IP header with the given hop limit.
-    pub fn send_limited(&mut self, kind: &'static str, to: Target, hop_limit: u8, bytes: Vec<u8>) {
-        self.outputs.push(Output::Send { kind, to, hop_limit: Some(hop_limit), bytes });
+    /// The same in an IP header with the given hop limit.
+    pub fn send_limited(
+        &mut self,
+        kind: &'static str,
+        to: Target,
+        hop_limit: impl Into<Option<u8>>,
+        bytes: Vec<u8>,
+    ) -> MessageId {
+        *self.last_message += 1;
+        let id = *self.last_message;
+        self.outputs.push(Output::Send { id, kind, to, hop_limit: hop_limit.into(), bytes });
+        id
     }
 
     /// Sends a packet to a neighbour, or drops it if its hop limit is used up.

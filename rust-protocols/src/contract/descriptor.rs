@@ -58,6 +58,13 @@ impl Profile {
             assumptions: Vec::new(),
         }
     }
+
+    /// All that a run with so many `roots` assumes: what the protocol does, and then its host.
+    pub fn assumptions_with(&self, roots: usize) -> Vec<&'static str> {
+        let backbone = self.host == Host::Ipv6 && roots > 1;
+        let of_host = backbone.then_some("roots share an ideal backbone");
+        self.assumptions.iter().copied().chain(of_host).collect()
+    }
 }
 
 /// What a node knows when it boots.

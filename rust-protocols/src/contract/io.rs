@@ -5,6 +5,9 @@ use super::{Address, DropCause, Duration, EventKind, Figure, TxStatus};
 /// The host's name for a packet that it has handed to a protocol.
 pub type PacketId = u64;
 
+/// A node's number for a control message that it has sent. None repeats, even after a reboot.
+pub type MessageId = u64;
+
 /// A handle to a packet whose payload stays with the host.
 #[derive(Debug, PartialEq)]
 #[must_use = "forward, deliver, drop or hold the packet"]
@@ -64,6 +67,9 @@ pub struct Transmission {
     pub attempts: u8,
     /// The time from entering the queue to the outcome.
     pub delay: Duration,
+    /// The control message that it was, as [`Context::send`](super::Context::send) numbered it;
+    /// `None` for a packet. Of a message in fragments, only the outcome that ends it has this.
+    pub message: Option<MessageId>,
 }
 
 /// One thing that happens to a node; see the [`Protocol`](super::Protocol) method of each.
@@ -110,6 +116,8 @@ pub struct Event {
 pub enum Output {
     /// Send a control message.
     Send {
+        /// What its [outcome](Transmission::message) will call it, if it is for a neighbour.
+        id: MessageId,
         /// Its type, one of [`Descriptor::messages`](super::Descriptor::messages).
         kind: &'static str,
         /// Whom it is for.

@@ -91,6 +91,11 @@ pub enum TxStatus {
 }
 
 impl TxStatus {
+    /// Whether the MAC tried and gave up, so that a later try may work.
+    pub fn is_passing(self) -> bool {
+        matches!(self, Self::NoAck | Self::ChannelBusy)
+    }
+
     /// The cause to give for a packet that came back with this status.
     pub fn drop_cause(self) -> DropCause {
         match self {

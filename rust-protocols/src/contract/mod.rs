@@ -20,7 +20,7 @@ pub use address::Address;
 pub use context::{Context, Readings};
 pub use descriptor::{Descriptor, Figure, Host, Profile, Roots, Setup, Summary};
 pub use io::{
-    Event, Input, Message, Output, Packet, PacketId, Route, Signal, Target, Transmission,
+    Event, Input, Message, MessageId, Output, Packet, PacketId, Route, Signal, Target, Transmission,
 };
 pub use kinds::{DropCause, EventKind, TxStatus};
 pub use std::time::Duration;

@@ -3,8 +3,8 @@
 use super::{Fate, Link, Network, Sent};
 use crate::Node;
 use crate::contract::{
-    Address, DropCause, Duration, Input, Instant, Message, Output, Packet, Readings, Signal,
-    Target, Transmission, TxStatus,
+    Address, DropCause, Duration, Input, Instant, Message, MessageId, Output, Packet, Readings,
+    Signal, Target, Transmission, TxStatus,
 };
 use std::collections::VecDeque;
 
@@ -24,16 +24,23 @@ pub(super) enum Cargo {
 }
 
 pub(super) enum Body {
-    Control { hop_limit: u8, bytes: Vec<u8> },
+    Control { id: MessageId, hop_limit: u8, bytes: Vec<u8> },
     Data(Packet, Cargo),
 }
 
 impl Body {
+    fn message(&self) -> Option<MessageId> {
+        match self {
+            Self::Control { id, .. } => Some(*id),
+            Self::Data(..) => None,
+        }
+    }
+
     /// The copy that a receiver gets.
     fn copy(&self) -> Self {
         match self {
-            Self::Control { hop_limit, bytes } => {
-                Self::Control { hop_limit: *hop_limit, bytes: bytes.clone() }
+            Self::Control { id, hop_limit, bytes } => {
+                Self::Control { id: *id, hop_limit: *hop_limit, bytes: bytes.clone() }
             }
             Self::Data(packet, cargo) => {
                 Self::Data(Packet { header: packet.header.clone(), ..*packet }, cargo.clone())
@@ -203,15 +210,15 @@ impl Network {
 
     fn carry_out(&mut self, node: usize, output: Output) {
         match output {
-            Output::Send { kind, to, hop_limit, bytes } => {
+            Output::Send { id, kind, to, hop_limit, bytes } => {
                 self.sent.push(Sent { at: self.now, node, kind, to, bytes: bytes.clone() });
                 let hop_limit = hop_limit.unwrap_or(1);
                 match to {
                     Target::Broadcast => {
-                        self.enqueue(node, None, Body::Control { hop_limit, bytes })
+                        self.enqueue(node, None, Body::Control { id, hop_limit, bytes })
                     }
                     Target::Neighbour(to) => {
-                        self.enqueue(node, Some(to), Body::Control { hop_limit, bytes })
+                        self.enqueue(node, Some(to), Body::Control { id, hop_limit, bytes })
                     }
                     Target::Routed(to) => {
                         let packet = self.wrap(node, self.address(node), to, Cargo::Control(bytes));
@@ -281,6 +288,7 @@ impl Network {
                         status: TxStatus::QueueFull,
                         attempts: 0,
                         delay: Duration::ZERO,
+                        message: body.message(),
                     };
                     self.report(node, tx, body);
                 }
@@ -339,6 +347,7 @@ impl Network {
                 status,
                 attempts: frame.attempts,
                 delay: self.now - frame.queued,
+                message: frame.body.message(),
             };
             self.report(node, tx, frame.body);
         }
@@ -358,7 +367,7 @@ impl Network {
     fn arrive(&mut self, node: usize, from: usize, broadcast: bool, signal: Signal, body: Body) {
         let (from, signal) = (self.stations[from].on_link, Some(signal));
         match body {
-            Body::Control { hop_limit, bytes } => {
+            Body::Control { hop_limit, bytes, .. } => {
                 self.feed(
                     node,
                     Input::Message(Message { from, broadcast, hop_limit, signal, bytes: &bytes }),

@@ -164,10 +164,19 @@ impl Network {
 
     /// Makes a node hear `bytes` as a broadcast from the node `from`.
     pub fn inject(&mut self, node: usize, from: usize, bytes: &[u8]) {
+        self.hear(node, from, true, bytes);
+    }
+
+    /// Makes a node hear `bytes` as a message from the node `from` to it alone.
+    pub fn inject_unicast(&mut self, node: usize, from: usize, bytes: &[u8]) {
+        self.hear(node, from, false, bytes);
+    }
+
+    fn hear(&mut self, node: usize, from: usize, broadcast: bool, bytes: &[u8]) {
         let from = self.stations[from].on_link;
         self.feed(
             node,
-            Input::Message(Message { from, broadcast: true, hop_limit: 1, signal: None, bytes }),
+            Input::Message(Message { from, broadcast, hop_limit: 1, signal: None, bytes }),
         );
     }
 

@@ -66,6 +66,19 @@ fn a_search_retries_gives_up_and_bounds_its_buffer() {
 }
 
 #[test]
+fn a_destination_out_of_reach_leaves_room_in_the_buffer_for_others() {
+    let mut net = loadng().set("buffer_size", "6").build(&Graph::new(3, &[(0, 1)]));
+    let hopeless = [(); 6].map(|()| net.send(0, 2));
+    let others = [(); 4].map(|()| net.send(0, 1));
+    net.run_for(secs(20));
+    let dropped = |cause| Fate::Dropped(0, cause);
+    let (full, arrived) = (dropped(DropCause::BufferFull), Fate::Delivered { hops: 1 });
+    assert_eq!(others.map(|packet| net.fate(packet)), [arrived, arrived, arrived, full]);
+    let fates = hopeless.map(|packet| net.fate(packet));
+    assert_eq!(fates, [[dropped(DropCause::NoRoute); 3], [full; 3]].as_flattened());
+}
+
+#[test]
 fn rreqs_are_rate_limited_and_relayed_with_jitter() {
     let mut net = loadng().build(&Graph::line(12));
     let packets: Vec<_> = (2..12).map(|to| net.send(0, to)).collect();

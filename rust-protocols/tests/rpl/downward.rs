@@ -29,7 +29,7 @@ fn no_downward_mode_sends_no_dao() {
     net.command(0, "global_repair", 0.0);
     net.command(0, "request_daos", 0.0);
     net.boot(1);
-    net.inject(3, 6, &dao(&net, 6, 240, 30));
+    net.inject_unicast(3, 6, &dao(&net, 6, 240, 30));
     net.run_for(secs(3600));
     assert!(net.sent.iter().all(|sent| sent.kind == "dio" || sent.kind == "dis"));
     assert_eq!(try_packet(&mut net, 8, 0), Fate::Delivered { hops: 4 });
@@ -138,6 +138,16 @@ fn a_child_that_was_given_up_without_noticing_is_soon_reached_again() {
 }
 
 #[test]
+fn a_multicast_dao_changes_no_route() {
+    let mut net = two_branches();
+    let moved = dao(&net, 6, 250, 30);
+    net.inject(0, 3, &moved);
+    assert_eq!(net.next_hop(0, 6), Some(1));
+    net.inject_unicast(0, 3, &moved);
+    assert_eq!(net.next_hop(0, 6), Some(3));
+}
+
+#[test]
 fn a_late_no_path_dao_does_not_remove_the_new_route() {
     // The messages that the root hears of node 6: sender, Path Sequence and lifetime.
     let new_path_first = [(1, 245, 30), (3, 246, 30), (1, 246, 0)];
@@ -146,10 +156,10 @@ fn a_late_no_path_dao_does_not_remove_the_new_route() {
     for story in [&new_path_first[..], &carried_along, &overtaken] {
         let mut net = two_branches();
         for &(from, sequence, lifetime) in story {
-            net.inject(0, from, &dao(&net, 6, sequence, lifetime));
+            net.inject_unicast(0, from, &dao(&net, 6, sequence, lifetime));
         }
         assert_eq!(net.next_hop(0, 6), Some(3), "{story:?}");
-        net.inject(0, 3, &dao(&net, 6, 246, 0));
+        net.inject_unicast(0, 3, &dao(&net, 6, 246, 0));
         assert_ne!(net.next_hop(0, 6), Some(3), "{story:?}");
     }
 }

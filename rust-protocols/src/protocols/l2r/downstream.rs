@@ -2,13 +2,12 @@
 
 use super::wire::{Announced, Stamp};
 use super::{Config, Msn, ROUTES_REFUSED};
-use crate::contract::{Address, Context, Duration, Instant, Route};
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use crate::common::{ControlQueue, Letter};
+use crate::contract::{Address, Context, Duration, Instant, MessageId, Route, Transmission};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The most destinations in one route announcement (RA).
 const BATCH: usize = 16;
-/// How many RAs are remembered in case they fail: several may wait in the link layer at once.
-const REMEMBERED: usize = 32;
 
 #[derive(Clone, Copy, Debug)]
 struct Stored {
@@ -27,23 +26,15 @@ struct Carrier {
     until: Instant,
 }
 
-/// An RA that was given to the link layer.
-#[derive(Debug)]
-struct Sent {
-    at: Instant,
-    destinations: Vec<u16>,
-    /// How many failures in a row led to it.
-    repeats: u8,
-}
-
 /// A route is replaced only by one with a newer stamp, and an RA passes a node only if it does
 /// replace the route there. Stamps therefore never fall along a route, and it cannot loop.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Downstream {
     routes: BTreeMap<u16, Stored>,
     /// The destinations that the parent has yet to be told of.
     pending: BTreeSet<u16>,
-    sent: VecDeque<Sent>,
+    /// The destinations of the RAs in the link layer.
+    sent: ControlQueue<Vec<u16>>,
     /// How many failures in a row lead to the next RA.
     repeats: u8,
     /// The node's own last announcement, and when it made it.
@@ -59,6 +50,19 @@ fn lifetime(period: Duration) -> Duration {
 }
 
 impl Downstream {
+    pub fn new(config: &Config) -> Self {
+        Self {
+            routes: BTreeMap::new(),
+            pending: BTreeSet::new(),
+            // No wait of its own: the destinations join the next RA, which has a jitter.
+            sent: ControlQueue::new(config.retries + 1, Duration::ZERO).retrying_refusals(),
+            repeats: 0,
+            own: None,
+            carriers: Vec::new(),
+            broken: false,
+        }
+    }
+
     /// Stores what a neighbour announces.
     pub fn learn(
         &mut self,
@@ -167,24 +171,24 @@ impl Downstream {
             batch.extend(route.map(|r| Announced { address, stamp: r.stamp, hops: r.hops }));
         }
         if !batch.is_empty() {
-            if self.sent.len() == REMEMBERED {
-                self.sent.pop_front();
-            }
-            let destinations = batch.iter().map(|announced| announced.address).collect();
-            let repeats = std::mem::take(&mut self.repeats);
-            self.sent.push_back(Sent { at: now, destinations, repeats });
             self.carriers.retain(|carrier| carrier.address != parent);
             self.carriers.push(Carrier { address: parent, request, until: now + period * 5 / 4 });
         }
         batch
     }
 
-    /// The RA of `delay` ago did not get through: it goes again, `limit` times in a row at most.
-    pub fn failed(&mut self, now: Instant, delay: Duration, limit: u8) {
-        let failed = self.sent.iter().rfind(|sent| sent.at + delay <= now);
-        if let Some(sent) = failed.filter(|sent| sent.repeats < limit) {
-            self.repeats = self.repeats.max(sent.repeats + 1);
-            self.pending.extend(&sent.destinations);
+    /// Remembers the destinations of the RA that was sent as `id`, in case it fails.
+    pub fn follow(&mut self, id: MessageId, destinations: Vec<u16>) {
+        let failures = std::mem::take(&mut self.repeats);
+        self.sent.follow(id, Letter { message: destinations, failures });
+    }
+
+    /// Takes in an outcome. What an RA failed to tell goes in the next, a few times in a row at most.
+    pub fn transmitted(&mut self, cx: &mut Context<'_>, tx: &Transmission) {
+        self.sent.transmitted(cx, tx);
+        if let Some(failed) = self.sent.pop_due(cx.now()) {
+            self.repeats = self.repeats.max(failed.failures);
+            self.pending.extend(failed.message);
         }
     }
 }

@@ -71,7 +71,7 @@ impl L2r {
             former: None,
             discovered: None,
             neighbours: Neighbours::default(),
-            downstream: Downstream::default(),
+            downstream: Downstream::new(&config),
             ra_request: 0,
             ordered_lqt: None,
             metered: false,
@@ -157,7 +157,7 @@ impl L2r {
             }
         }
         self.neighbours = Neighbours::default();
-        self.downstream = Downstream::default();
+        self.downstream = Downstream::new(&self.config);
         self.path = None;
         self.bound = None;
     }
@@ -236,8 +236,10 @@ impl L2r {
         let own = (self.address, path.msn, self.downstream.own_due(period, self.interval) <= now);
         let batch = self.downstream.announce(now, period, own, (path.parent, request));
         if !batch.is_empty() {
+            let destinations = batch.iter().map(|announced| announced.address).collect();
             let bytes = wire::Message::Ra(mesh, batch).encode();
-            cx.send(wire::RA, Target::Neighbour(path.parent), bytes);
+            let id = cx.send(wire::RA, Target::Neighbour(path.parent), bytes);
+            self.downstream.follow(id, destinations);
         }
         self.plan_ra(cx);
     }
@@ -321,9 +323,8 @@ impl Protocol for L2r {
     }
 
     fn transmitted(&mut self, cx: &mut Context<'_>, tx: Transmission, returned: Option<Packet>) {
-        // The only unicast frames that are not packets are route announcements.
-        if tx.status != TxStatus::Sent && returned.is_none() {
-            self.downstream.failed(cx.now(), tx.delay, self.config.retries + 1);
+        self.downstream.transmitted(cx, &tx);
+        if tx.status != TxStatus::Sent && tx.message.is_some() {
             self.plan_ra(cx);
         }
         if !matches!(tx.status, TxStatus::QueueFull | TxStatus::TooBig) {

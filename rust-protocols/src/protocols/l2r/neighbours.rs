@@ -252,8 +252,13 @@ mod tests {
             load: Load::default(),
             ra_request: 0,
         };
-        let ack =
-            Transmission { to: root, status: TxStatus::Sent, attempts: 1, delay: Duration::ZERO };
+        let ack = Transmission {
+            to: root,
+            status: TxStatus::Sent,
+            attempts: 1,
+            delay: Duration::ZERO,
+            message: None,
+        };
         let at = |seconds| Instant::ZERO + Duration::from_secs(seconds);
         let mut table = Neighbours::default();
         table.heard(&config, at(0), root, tc, None);

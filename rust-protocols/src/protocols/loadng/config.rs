@@ -62,7 +62,8 @@ parameters! {
         rrep_ack_timeout: Duration = "1s", range = "1ms" ..= "10min";
         /// Whether a source sends only on routes that an RREP or the collection tree has confirmed.
         use_bidirectional_link_only: bool = "true";
-        /// How many packets may wait for routes, over all destinations.
+        /// How many packets may wait for routes, over all destinations. When it is full, the
+        /// destination with the most gives way.
         buffer_size: u16 = "64", range = "1" ..= "4096";
         /// The size of the routing set; the route that expires first makes way.
         max_routes: u16 = "1024", range = "2" ..= "65535";

@@ -39,8 +39,7 @@ impl Discoveries {
     /// Buffers a packet, and begins a search for its destination unless one is under way.
     pub fn hold(&mut self, cx: &mut Context<'_>, config: &Config, packet: Packet) {
         let (destination, now) = (packet.destination, cx.now());
-        if self.searches.iter().map(|s| s.packets.len()).sum::<usize>() >= config.buffer_size.into()
-        {
+        if !self.make_room(cx, config, destination) {
             cx.drop(packet, DropCause::BufferFull);
         } else if let Some(search) = self.searches.iter_mut().find(|s| s.destination == destination)
         {
@@ -59,6 +58,24 @@ impl Discoveries {
                 packets,
             });
         }
+    }
+
+    /// In a full buffer the destination with the most packets gives up its newest to one that has
+    /// fewer, so that one that is out of reach cannot shut out all others.
+    fn make_room(&mut self, cx: &mut Context<'_>, config: &Config, destination: Address) -> bool {
+        let held: usize = self.searches.iter().map(|search| search.packets.len()).sum();
+        if held < config.buffer_size.into() {
+            return true;
+        }
+        let own = self.searches.iter().find(|search| search.destination == destination);
+        let share = own.map_or(0, |search| search.packets.len()) + 1;
+        let longest = self.searches.iter_mut().map(|s| &mut s.packets).max_by_key(|p| p.len());
+        let Some(newest) = longest.filter(|packets| packets.len() > share).and_then(Vec::pop)
+        else {
+            return false;
+        };
+        cx.drop(newest, DropCause::BufferFull);
+        true
     }
 
     /// Ends the searches whose destination has a route now, and returns their packets.

@@ -66,7 +66,7 @@ impl Loadng {
             Some(route) => {
                 self.routes.refresh(destination, route.next_hop, false, now);
                 self.routes.refresh(route.next_hop, route.next_hop, false, now);
-                self.out.forward(cx, packet, route.next_hop);
+                cx.forward(packet, route.next_hop);
             }
             None if own => {
                 self.discoveries.hold(cx, &self.out.config, packet);
@@ -165,7 +165,7 @@ impl Protocol for Loadng {
     }
 
     fn transmitted(&mut self, cx: &mut Context<'_>, tx: Transmission, returned: Option<Packet>) {
-        self.out.transmitted(cx, &tx, returned.is_some());
+        self.out.transmitted(cx, &tx);
         let broken = self.neighbours.observe(&self.out.config, &tx, cx.now())
             || (tx.status == TxStatus::NoAck && self.is_abandoned(tx.to, cx.now()));
         if broken {

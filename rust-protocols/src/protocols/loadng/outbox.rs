@@ -3,26 +3,17 @@
 use super::expiring::Expiring;
 use super::wire::{Message, RouteMessage};
 use super::{Config, Seq};
-use crate::contract::{Address, Context, Instant, Packet, Target, Transmission, TxStatus};
-use std::collections::VecDeque;
+use crate::common::{ControlQueue, Letter};
+use crate::contract::{Address, Context, Instant, Target, Transmission};
 
-/// The most messages that wait, frames that are followed, and floods that are remembered.
-const CAPACITY: u16 = 512;
-
-struct Outgoing {
-    to: Target,
-    message: Message,
-    failures: u8,
-}
+/// The most floods that are remembered.
+const FLOODS: u16 = 512;
 
 pub(super) struct Outbox {
     pub address: Address,
     pub config: Config,
     seq: Seq,
-    waiting: Vec<(Instant, Outgoing)>,
-    /// The unicast frames in the link layer, oldest first: a message, or `None` for a packet. An
-    /// outcome names only the neighbour, so this tells which message it was.
-    in_link: VecDeque<(Instant, Address, Option<Outgoing>)>,
+    queue: ControlQueue<(Target, Message)>,
     floods: Expiring<(Address, u16)>,
 }
 
@@ -32,9 +23,8 @@ impl Outbox {
             address,
             config: config.clone(),
             seq: Seq(config.first_sequence_number),
-            waiting: Vec::new(),
-            in_link: VecDeque::new(),
-            floods: Expiring::new(CAPACITY),
+            queue: ControlQueue::new(config.retries, config.retry_wait),
+            floods: Expiring::new(FLOODS),
         }
     }
 
@@ -63,86 +53,50 @@ impl Outbox {
     }
 
     pub fn send(&mut self, cx: &mut Context<'_>, to: Target, message: Message) {
-        self.transmit(cx, Outgoing { to, message, failures: 0 });
+        self.transmit(cx, Letter::new((to, message)));
     }
 
+    /// A message that finds no room to wait is lost.
     pub fn send_at(&mut self, at: Instant, to: Target, message: Message) {
-        self.keep(at, Outgoing { to, message, failures: 0 });
+        self.queue.hold(at, Letter::new((to, message)));
     }
 
     /// Sends after a jitter. A better copy of an RREQ takes the place of one that still waits.
     pub fn relay(&mut self, cx: &mut Context<'_>, to: Target, message: Message) {
-        let flood = |outgoing: &Outgoing| match &outgoing.message {
+        let flood = |message: &Message| match message {
             Message::Rreq(request) => Some((request.originator, request.seq)),
             _ => None,
         };
-        let new = Outgoing { to, message, failures: 0 };
-        let mut waiting = self.waiting.iter_mut().map(|(_, outgoing)| outgoing);
-        match flood(&new).and_then(|id| waiting.find(|old| flood(old) == Some(id))) {
-            Some(old) => *old = new,
-            None => self.keep(cx.now() + cx.jitter(self.config.rreq_max_jitter), new),
+        let older = flood(&message)
+            .and_then(|id| self.queue.waiting().find(|old| flood(&old.message.1) == Some(id)));
+        match older {
+            Some(old) => *old = Letter::new((to, message)),
+            None => self.send_at(cx.now() + cx.jitter(self.config.rreq_max_jitter), to, message),
         }
-    }
-
-    pub fn forward(&mut self, cx: &mut Context<'_>, packet: Packet, next_hop: Address) {
-        self.follow(cx.now(), next_hop, None);
-        cx.forward(packet, next_hop);
     }
 
     /// Takes in an outcome, and gives a message that failed another try if it has one left.
-    pub fn transmitted(&mut self, cx: &mut Context<'_>, tx: &Transmission, packet_failed: bool) {
-        let sent = tx.status == TxStatus::Sent;
-        let mut fits = self
-            .in_link
-            .iter()
-            .map(|(_, to, m)| *to == tx.to && (sent || m.is_none() == packet_failed));
-        // A refusal comes at once, ahead of the outcomes of the frames in the queue.
-        let refused = matches!(tx.status, TxStatus::QueueFull | TxStatus::TooBig);
-        let index = if refused { fits.rposition(|fits| fits) } else { fits.position(|fits| fits) };
-        if let Some((_, _, Some(outgoing))) = index.and_then(|index| self.in_link.remove(index))
-            && matches!(tx.status, TxStatus::NoAck | TxStatus::ChannelBusy)
-            && outgoing.failures < self.config.retries
-        {
-            let at = cx.now() + cx.jitter(self.config.retry_wait);
-            self.keep(at, Outgoing { failures: outgoing.failures + 1, ..outgoing });
-        }
+    pub fn transmitted(&mut self, cx: &mut Context<'_>, tx: &Transmission) {
+        self.queue.transmitted(cx, tx);
     }
 
     pub fn wake(&mut self, cx: &mut Context<'_>) {
-        let now = cx.now();
-        let due: Vec<_> = self.waiting.extract_if(.., |(at, _)| *at <= now).collect();
-        for (_, outgoing) in due {
-            self.transmit(cx, outgoing);
+        while let Some(letter) = self.queue.pop_due(cx.now()) {
+            self.transmit(cx, letter);
         }
     }
 
     pub fn deadline(&self) -> Option<Instant> {
-        self.waiting.iter().map(|(at, _)| *at).min()
+        self.queue.next()
     }
 
-    fn keep(&mut self, at: Instant, outgoing: Outgoing) {
-        if self.waiting.len() < CAPACITY.into() {
-            self.waiting.push((at, outgoing));
-        }
-    }
-
-    fn transmit(&mut self, cx: &mut Context<'_>, outgoing: Outgoing) {
+    fn transmit(&mut self, cx: &mut Context<'_>, letter: Letter<(Target, Message)>) {
+        let (to, ref message) = letter.message;
         // Only another router's message of nearly 64 KiB could outgrow the format.
-        let Ok(bytes) = outgoing.message.encode() else { return };
-        cx.send(outgoing.message.kind(), outgoing.to, bytes);
-        if let Target::Neighbour(to) = outgoing.to {
-            self.follow(cx.now(), to, Some(outgoing));
+        let Ok(bytes) = message.encode() else { return };
+        let id = cx.send(message.kind(), to, bytes);
+        if let Target::Neighbour(_) = to {
+            self.queue.follow(id, letter);
         }
-    }
-
-    fn follow(&mut self, now: Instant, to: Address, outgoing: Option<Outgoing>) {
-        // Not every device reports every outcome.
-        let lifetime = self.config.message_lifetime();
-        while self.in_link.len() >= CAPACITY.into()
-            || self.in_link.front().is_some_and(|(at, ..)| now - *at > lifetime)
-        {
-            self.in_link.pop_front();
-        }
-        self.in_link.push_back((now, to, outgoing));
     }
 }

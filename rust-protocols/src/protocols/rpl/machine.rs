@@ -203,6 +203,8 @@ impl Protocol for Rpl {
             Base::Dio(dio) if neighbour && dio.instance == instance => {
                 self.receive_dio(cx, &message, &dio, &options);
             }
+            // A multicast DAO makes no node a DAO parent (9.10), and gets no answer (6.5).
+            Base::Dao(_) | Base::DaoAck(_) if message.broadcast => {}
             Base::Dao(dao) if dao.instance == instance => {
                 self.receive_dao(cx, from, &dao, &options);
             }

@@ -157,7 +157,6 @@ fn profile(settings: &Settings) -> Result<Profile, Conflict> {
         roots: Roots::Several,
         downward,
         peer_to_peer: downward,
-        assumptions: vec!["roots share an ideal backbone if there are several"],
         ..Profile::on(Host::Ipv6)
     })
 }

@@ -222,3 +222,12 @@ def test_the_reference_files_hold_what_their_makers_meant(tmp_path, simulate):
     results = simulate(f"duration = '100s'\ntopology.nodes = 2\nmobility.file = '{walk}'")
     end = results.table("positions.csv")[-1]
     assert math.dist((end["x"], end["y"]), (378.375, 45.593)) < 0.01
+
+
+def test_only_the_listed_nodes_of_a_position_file_take_part(tmp_path):
+    (tmp_path / "motes.csv").write_text(MOTES + "C3,9,9\n")
+    plan = Plan(tmp_path, "topology = {file = 'motes.csv', only = ['b2', 'A1']}")
+    assert list(plan.nodes.items()) == list(NODES.items())
+    for ids, message in [("['A1', 'D4']", "no node D4"), ("['A1', 'A1']", "needs two nodes")]:
+        done = llnsim("check", tmp_path / "s.toml", "--set", f"topology.only={ids}", status=2)
+        assert message in done.stderr

@@ -51,6 +51,24 @@ fn on_circle(ids: &[String]) -> Vec<Located> {
     ids.iter().enumerate().map(place).collect()
 }
 
+/// The nodes that `only` lists, in the file's order.
+fn keep(mut nodes: Vec<Located>, only: &Given<'_>) -> Result<Vec<Located>, Problem> {
+    let listed = only.each();
+    let mut ids = Vec::new();
+    for each in &listed {
+        let id = each.text()?;
+        if !nodes.iter().any(|node| node.id.eq_ignore_ascii_case(id)) {
+            return Err(each.problem(format!("the file has no node {id}"), "list only its own ids"));
+        }
+        ids.push(id);
+    }
+    nodes.retain(|node| ids.iter().any(|id| node.id.eq_ignore_ascii_case(id)));
+    if nodes.len() < 2 {
+        return Err(only.problem("a network needs two nodes", "write a list of ids such as [3, 7]"));
+    }
+    Ok(nodes)
+}
+
 impl Import {
     pub fn read(top: &Section<'_>, warnings: &mut Vec<Problem>) -> Result<Option<Self>, Problem> {
         let Some((file, format)) = choose(top)? else { return Ok(None) };
@@ -61,7 +79,10 @@ impl Import {
             Format::Positions => {
                 let table = positions::read(&source, warnings)?;
                 unit = table.unit;
-                table.nodes
+                match top.section("topology")?.get("only") {
+                    Some(only) => keep(table.nodes, &only)?,
+                    None => table.nodes,
+                }
             }
             Format::Cooja => {
                 let simulation = cooja::read(&source)?;

@@ -137,7 +137,7 @@ impl Topology {
 
     fn kind(section: &Section<'_>) -> Result<Kind, Problem> {
         section.allow(
-            &["kind", "sink", "sink_position", "area", "file", "scale"],
+            &["kind", "sink", "sink_position", "area", "file", "scale", "only"],
             &[Generated::PARAMS, Regular::PARAMS, Grid::PARAMS],
         )?;
         match section.get("kind") {

@@ -160,6 +160,19 @@ Router::IsRoot() const
 }
 
 void
+Router::SetRecording(std::string file)
+{
+    CheckUnstarted("the recording");
+    m_recording = std::move(file);
+}
+
+std::string
+Router::GetRecording() const
+{
+    return m_recording;
+}
+
+void
 Router::SetParameter(const std::string& key, const std::string& value)
 {
     CheckUnstarted(key);

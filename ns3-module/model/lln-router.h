@@ -207,6 +207,8 @@ class Router : public Object
     void DoInitialize() override;
     void DoDispose() override;
     void SetRoot(bool root);
+    void SetRecording(std::string file);
+    std::string GetRecording() const;
     void CheckUnstarted(const std::string& what) const;
 
     Host* m_host{nullptr};

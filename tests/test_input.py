@@ -81,6 +81,14 @@ def test_aodv_timeouts_that_are_too_short_for_a_sleeping_radio_give_a_warning(tm
     assert llnsim("check", tmp_path / "s.toml", "--set", longer).stderr == ""
 
 
+def test_loadng_gets_that_warning_if_the_network_can_be_wide_enough(tmp_path):
+    file = tmp_path / "s.toml"
+    file.write_text("mac.kind = 'lpl'\nprotocol.name = 'loadng-cluster'\ntopology.nodes = 49")
+    assert 'net_traversal_time = "5000ms"' in llnsim("check", file).stderr
+    for change in "protocol.loadng.net_traversal_time=5s", "topology.nodes=9":
+        assert llnsim("check", file, "--set", change).stderr == ""
+
+
 def test_a_sink_position_that_a_movement_file_overrides_gives_a_warning(tmp_path):
     (tmp_path / "walk.movements").write_text("0 1 1 10 5 5\n0 2 2 10 6 6\n")
     (tmp_path / "s.toml").write_text("[topology]\nfile = 'walk.movements'\nsink_position = [9, 9]")

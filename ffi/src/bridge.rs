@@ -136,6 +136,8 @@ pub mod ffi {
         address: Addr,
         root: bool,
         seed: u64,
+        /// The path of the file to record the node in; empty for none.
+        recording: Vec<u8>,
     }
 
     /// The ns-3 value class that suits a parameter.
@@ -190,7 +192,7 @@ pub mod ffi {
     }
 
     extern "Rust" {
-        fn protocols() -> Vec<ProtocolInfo>;
+        fn protocols() -> Result<Vec<ProtocolInfo>>;
         /// Checks a parameter's value and returns its usual spelling.
         fn normalise(protocol: &str, key: &str, text: &[u8]) -> Result<String>;
         fn time_in_nanos(text: &str) -> Result<u64>;

@@ -3,7 +3,6 @@
 use crate::bridge::ffi::{Addr, ParamInfo, ProfileInfo, ProtocolInfo, Setting, ValueClass};
 use lln_protocols::contract::{Descriptor, DropCause, EventKind, Roots};
 use lln_protocols::params::{Kind, Param, Settings, camel_case, closest, parse_duration};
-use lln_protocols::protocols::{ALL, find};
 
 fn param_info(param: &Param) -> ParamInfo {
     ParamInfo {
@@ -24,8 +23,9 @@ fn param_info(param: &Param) -> ParamInfo {
 }
 
 /// Every protocol, each after its base.
-pub fn protocols() -> Vec<ProtocolInfo> {
-    let mut all = ALL.to_vec();
+pub fn protocols() -> Result<Vec<ProtocolInfo>, String> {
+    lln_extensions::check()?;
+    let mut all: Vec<_> = lln_extensions::protocols().collect();
     all.sort_by_key(|d| d.lineage().len());
     let info = |d: &'static Descriptor| ProtocolInfo {
         name: d.name.into(),
@@ -37,12 +37,12 @@ pub fn protocols() -> Vec<ProtocolInfo> {
         udp_port: d.udp_port.map_or(-1, Into::into),
         icmpv6_type: d.icmpv6_type.map_or(-1, Into::into),
     };
-    all.into_iter().map(info).collect()
+    Ok(all.into_iter().map(info).collect())
 }
 
 fn descriptor(name: &str) -> Result<&'static Descriptor, String> {
-    find(name).ok_or_else(|| {
-        let names: Vec<_> = ALL.iter().map(|d| d.name).collect();
+    lln_extensions::protocols().find(|d| d.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+        let names: Vec<_> = lln_extensions::protocols().map(|d| d.name).collect();
         format!("there is no protocol `{name}`; {}", closest(name, &names))
     })
 }

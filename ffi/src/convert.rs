@@ -85,9 +85,8 @@ impl Action {
         };
         Some(match output {
             Output::Send { id, kind, to, hop_limit, bytes } => {
-                let Some(index) = messages.iter().position(|name| *name == kind) else {
-                    panic!("the message type {kind} is not in the protocol's descriptor");
-                };
+                let index = messages.iter().position(|name| *name == kind);
+                let index = index.expect("a node sends only declared types");
                 let (verb, peer) = match to {
                     Target::Broadcast => (Verb::Broadcast, Addr::default()),
                     Target::Neighbour(to) => (Verb::Unicast, to.into()),

@@ -8,3 +8,4 @@ mod guard;
 mod lpl_bridge;
 mod machine;
 mod mesh;
+mod tape;

@@ -6,6 +6,7 @@ use crate::bridge::ffi::{
 };
 use crate::catalogue::configure;
 use crate::guard::guarded;
+use crate::tape::Tape;
 use lln_protocols::Node;
 use lln_protocols::contract::{
     Address, Descriptor, Duration, Input, Instant, Message, Output, Protocol, Route, Setup,
@@ -21,6 +22,7 @@ pub struct Machine {
     messages: Vec<&'static str>,
     outputs: Vec<Output>,
     deadline: Option<Instant>,
+    tape: Option<Box<Tape>>,
 }
 
 pub fn new_machine(
@@ -30,7 +32,11 @@ pub fn new_machine(
     positions: &[Located],
 ) -> Result<Box<Machine>, String> {
     let (descriptor, settings) = configure(protocol, settings)?;
-    guarded(|| Box::new(Machine::new(descriptor, settings, setup, positions)))
+    let mut machine = guarded(|| Box::new(Machine::new(descriptor, settings, setup, positions)))?;
+    if !setup.recording.is_empty() {
+        machine.tape = Some(Box::new(Tape::create(&setup.recording, &machine.node)?));
+    }
+    Ok(machine)
 }
 
 impl Machine {
@@ -55,6 +61,7 @@ impl Machine {
             messages: descriptor.all_messages().collect(),
             outputs: Vec::new(),
             deadline: None,
+            tape: None,
         }
     }
 
@@ -70,15 +77,22 @@ impl Machine {
         out: &mut Vec<Action>,
         input: impl FnOnce() -> Input<'a>,
     ) -> Result<bool, String> {
-        guarded(|| {
-            let accepted = self.node.handle(readings.into(), input(), &mut self.outputs);
-            out.extend(
-                self.outputs.drain(..).filter_map(|output| Action::of(output, &self.messages)),
-            );
-            self.deadline = self.node.deadline();
-            accepted
+        let outcome = guarded(|| {
+            let (node, outputs) = (&mut self.node, &mut self.outputs);
+            let accepted = match &mut self.tape {
+                None => node.handle(readings.into(), input(), outputs),
+                Some(tape) => tape.handle(node, readings.into(), input(), outputs)?,
+            };
+            out.extend(outputs.drain(..).filter_map(|output| Action::of(output, &self.messages)));
+            self.deadline = node.deadline();
+            Ok(accepted)
+        });
+        outcome.unwrap_or_else(|cause| {
+            if let Some(tape) = &mut self.tape {
+                tape.fail(&cause);
+            }
+            Err(self.failure(readings.now_ns, &cause))
         })
-        .map_err(|cause| self.failure(readings.now_ns, &cause))
     }
 
     /// Asks the protocol for a list; a node that is off has an empty one.
@@ -226,13 +240,18 @@ mod tests {
         }
     }
 
-    static FAULTY: Descriptor =
-        Descriptor { name: "faulty", build: |_, _| Box::new(Faulty), ..l2r::DESCRIPTOR };
+    static FAULTY: Descriptor = l2r::DESCRIPTOR.variant("faulty", "", |_, _| Box::new(Faulty));
     const READINGS: Readings =
         Readings { now_ns: 1_500_000_000, queue_length: 0, queue_capacity: 1, battery: 1.0 };
 
     fn started() -> Machine {
-        let setup = SetupInfo { node: 7, address: Address::Short(8).into(), root: false, seed: 1 };
+        let setup = SetupInfo {
+            node: 7,
+            address: Address::Short(8).into(),
+            root: false,
+            seed: 1,
+            recording: Vec::new(),
+        };
         let mut machine = Machine::new(&FAULTY, FAULTY.settings(), &setup, &[]);
         machine.start(&READINGS, &mut Vec::new()).unwrap();
         machine

@@ -210,7 +210,7 @@ AllProtocols()
 {
     static const auto all = [] {
         std::vector<ProtocolInfo> protocols;
-        std::ranges::transform(ffi::protocols(), std::back_inserter(protocols), Register);
+        std::ranges::transform(OrFail(ffi::protocols), std::back_inserter(protocols), Register);
         return protocols;
     }();
     return all;

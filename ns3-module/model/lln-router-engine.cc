@@ -8,6 +8,8 @@
 #include "ns3/node-list.h"
 #include "ns3/simulator.h"
 
+#include <algorithm>
+
 namespace ns3::lln
 {
 
@@ -68,7 +70,8 @@ Router::Engine::Engine(Router& router)
           const ffi::SetupInfo setup{router.GetObject<Node>()->GetId(),
                                      ToBridge(router.GetAddress()),
                                      router.m_root,
-                                     seed};
+                                     seed,
+                                     RecordingOf(router)};
           return ffi::new_machine(m_protocol.name,
                                   Borrow(ToBridge(router.m_parameters)),
                                   setup,
@@ -80,6 +83,24 @@ Router::Engine::Engine(Router& router)
 Router::Engine::~Engine()
 {
     m_timer.Cancel();
+}
+
+rust::Vec<uint8_t>
+Router::Engine::RecordingOf(const Router& router)
+{
+    const std::string& file = router.m_recording;
+    const auto shares = [&](Ptr<Node> node) {
+        const auto other = node->GetObject<Router>();
+        return other && PeekPointer(other) != &router && other->m_recording == file;
+    };
+    if (!file.empty() && std::any_of(NodeList::Begin(), NodeList::End(), shares))
+    {
+        Fail("several nodes are to be recorded in " + file +
+             "; give each router its own Recording");
+    }
+    rust::Vec<uint8_t> path;
+    std::ranges::copy(file, std::back_inserter(path));
+    return path;
 }
 
 const ffi::Machine&

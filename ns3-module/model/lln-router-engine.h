@@ -46,6 +46,9 @@ class Router::Engine
     const ffi::Machine& GetMachine() const;
 
   private:
+    /// The path of the router's recording, which must be its own; empty for none.
+    static rust::Vec<uint8_t> RecordingOf(const Router& router);
+
     ffi::Readings Read() const;
     void Act();
     void CarryOut(const ffi::Action& action);

@@ -6,6 +6,7 @@
 
 #include "ns3/boolean.h"
 #include "ns3/simulator.h"
+#include "ns3/string.h"
 
 #include <iomanip>
 #include <sstream>
@@ -33,6 +34,11 @@ Router::GetTypeId()
                           TimeValue(Seconds(0)),
                           MakeTimeAccessor(&Router::m_startTime),
                           MakeTimeChecker(Seconds(0)))
+            .AddAttribute("Recording",
+                          "A file to save the protocol's inputs and outputs in, for llnsim replay.",
+                          StringValue(""),
+                          MakeStringAccessor(&Router::SetRecording, &Router::GetRecording),
+                          MakeStringChecker())
             .AddTraceSource("Originate",
                             "A packet starts here, for the given destination.",
                             MakeTraceSourceAccessor(&Router::m_originateTrace),

@@ -4,6 +4,7 @@
 //! - [`params`] declares a parameter once, for scenario files, ns-3 attributes and help text.
 //! - [`protocols`] holds the protocols and the list of them.
 //! - [`Node`] runs one protocol on one node, for ns-3 and for the [`testnet`] alike.
+//! - [`recording`] saves what happened to a node, and replays it.
 
 #![forbid(unsafe_code)]
 
@@ -14,6 +15,7 @@ pub mod mesh;
 mod node;
 pub mod params;
 pub mod protocols;
+pub mod recording;
 pub mod testnet;
 pub mod wire;
 

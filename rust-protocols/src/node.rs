@@ -37,10 +37,10 @@ impl Tally {
 
 /// One node through all its lives: it boots the protocol, feeds it, and keeps its figures.
 pub struct Node {
-    descriptor: &'static Descriptor,
-    settings: Settings,
-    setup: Setup,
-    rng: fastrand::Rng,
+    pub(crate) descriptor: &'static Descriptor,
+    pub(crate) settings: Settings,
+    pub(crate) setup: Setup,
+    pub(crate) rng: fastrand::Rng,
     last_message: MessageId,
     protocol: Option<Box<dyn Protocol>>,
     tallies: Vec<(&'static Figure, Tally)>,
@@ -69,8 +69,8 @@ impl Node {
     /// was refused.
     ///
     /// # Panics
-    /// If the protocol breaks the contract: it measures a figure that it did not declare, or leaves
-    /// its deadline in the past, which would stop simulated time.
+    /// If the protocol breaks the contract: it uses a figure or a message type that it did not
+    /// declare, or leaves its deadline in the past, which would stop simulated time.
     pub fn handle(
         &mut self,
         readings: Readings,
@@ -104,8 +104,13 @@ impl Node {
             (_, None) => {}
         }
         for output in &outputs[first..] {
-            if let Output::Measure(figure, value) = *output {
-                self.record(figure, value);
+            match *output {
+                Output::Measure(figure, value) => self.record(figure, value),
+                Output::Send { kind, .. } => assert!(
+                    self.descriptor.has_message(kind),
+                    "the message type {kind} is not in the protocol's descriptor"
+                ),
+                _ => {}
             }
         }
         accepted

@@ -1,6 +1,7 @@
 //! Carrying out all the runs of a scenario file, each in a process of its own.
 
 mod disk;
+mod extras;
 mod folder;
 mod interrupt;
 pub mod local;
@@ -9,10 +10,10 @@ mod order;
 mod runner;
 pub mod slurm;
 
+pub use extras::{Extras, Wishes};
 pub use folder::Folder;
 pub use interrupt::Interrupted;
 pub use manifest::Manifest;
-pub use order::Extras;
 pub use runner::Runner;
 
 use crate::scenario::{Point, Sweep};
@@ -58,12 +59,12 @@ pub struct Work<'a> {
 }
 
 impl<'a> Work<'a> {
-    /// Finds the runs that are not whole, or that lack a file of `extras`.
+    /// Finds the runs that are not whole, or that lack a file that is wished for.
     pub fn missing(
         folder: &'a Folder,
         runner: &'a Runner,
         all: &'a [Run<'a>],
-        extras: Extras,
+        wishes: &Wishes,
         time_limit: Option<Duration>,
     ) -> anyhow::Result<Self> {
         let mut runs = Vec::new();
@@ -73,16 +74,17 @@ impl<'a> Work<'a> {
             if !whole && path.exists() {
                 eprintln!("warning: files of {} are damaged or gone, so it runs again", run.name);
             }
-            let there = Extras::in_folder(&path);
-            if !whole || extras.or(there) != there {
-                runs.push((run, extras.or(there)));
+            let there = Extras::in_folder(run, &path);
+            let extras = wishes.of(run)?.or(&there);
+            if !whole || extras != there {
+                runs.push((run, extras));
             }
         }
         Ok(Self { folder, runner, runs, time_limit })
     }
 
     fn order(&self, index: usize) -> Order {
-        let (run, extras) = self.runs[index];
+        let (run, extras) = &self.runs[index];
         Order::new(run, extras, &self.folder.manifest, self.time_limit)
     }
 

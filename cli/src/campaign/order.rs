@@ -2,7 +2,7 @@
 
 use super::folder::{ERROR, FAILED, PARTIAL, WORK, discard};
 use super::manifest::{Build, Input, Manifest};
-use super::{Run, Runner, disk, interrupt};
+use super::{Extras, Run, Runner, disk, interrupt};
 use crate::results::{Digest, Profile, Subject};
 use anyhow::{Context, ensure};
 use serde::{Deserialize, Serialize};
@@ -12,30 +12,6 @@ use std::path::Path;
 use std::time::Duration;
 
 const RECORD: &str = "run.json";
-
-/// The optional files of a run. They do not change its figures.
-#[derive(Clone, Copy, PartialEq, clap::Args)]
-pub struct Extras {
-    /// Write every frame of each run to its capture.pcap
-    #[arg(long)]
-    pub pcap: bool,
-    /// Write each run's netanim.xml, for ns-3's viewer NetAnim
-    #[arg(long)]
-    pub netanim: bool,
-}
-
-impl Extras {
-    const FILES: [&str; 2] = ["capture.pcap", "netanim.xml"];
-
-    pub fn in_folder(run: &Path) -> Self {
-        let [pcap, netanim] = Self::FILES.map(|name| run.join(name).exists());
-        Self { pcap, netanim }
-    }
-
-    pub fn or(self, other: Self) -> Self {
-        Self { pcap: self.pcap || other.pcap, netanim: self.netanim || other.netanim }
-    }
-}
 
 /// A finished run's `run.json`.
 #[derive(Serialize, Deserialize)]
@@ -56,7 +32,7 @@ impl Record {
     /// Whether the run's files are still there in full. Optional ones may have been removed.
     pub fn is_whole(&self, run: &Path) -> bool {
         self.files.iter().all(|(name, size)| {
-            let optional = Extras::FILES.contains(&name.as_str());
+            let optional = Extras::is_optional(name);
             fs::metadata(run.join(name)).map_or(optional, |file| file.len() == *size)
         })
     }
@@ -77,13 +53,12 @@ pub struct Order {
 impl Order {
     pub fn new(
         run: &Run<'_>,
-        extras: Extras,
+        extras: &Extras,
         manifest: &Manifest,
         time_limit: Option<Duration>,
     ) -> Self {
         let step = Profile::step(run.point.scenario.duration).as_nanos();
-        let netanim = if extras.netanim { "netanim\n" } else { "" };
-        let plan = format!("{}snapshots\tstep={step}\n{netanim}", run.plan(extras.pcap));
+        let plan = format!("{}snapshots\tstep={step}\n{}", run.plan(extras.pcap), extras.plan(run));
         Self {
             subject: Subject::of(run),
             sha256: manifest.identify(run),
@@ -176,6 +151,9 @@ impl Order {
         if partial.join("log.txt").exists() {
             let (log, command) = (kept.join("log.txt"), runner.command_line(&kept));
             text += &format!("  Its log: {}\n  To repeat it: {command}\n", log.display());
+        }
+        if let Some(name) = Extras::recordings_in(partial).first() {
+            text += &format!("  To replay a node: llnsim replay {}\n", kept.join(name).display());
         }
         fs::write(partial.join(ERROR), text)?;
         fs::create_dir_all(root.join(FAILED))?;

@@ -3,8 +3,10 @@
 pub mod check;
 pub mod init;
 pub mod protocols;
+pub mod replay;
 pub mod report;
 pub mod run;
+pub mod scratch;
 
 use crate::input::Problem;
 use crate::results::Layout;

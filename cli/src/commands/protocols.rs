@@ -50,6 +50,57 @@ fn describe(protocol: &'static Descriptor) -> Result<String, std::fmt::Error> {
     Ok(text)
 }
 
+/// The text of `docs/parameters.md`, for the protocols that come with lln.
+pub fn reference() -> String {
+    let mut text = String::from(
+        "# Parameters\n\n\
+         This page is generated from the protocols' declarations; `./llnsim protocols NAME` prints the same, also\n\
+         for [your own](extending.md). A key goes under `[protocol.NAME]` in a [scenario](scenarios.md), and an\n\
+         attribute is for [C++ programs](cpp.md). The columns add to those of [every run](results.md#columns).\n",
+    );
+    let own = |protocol: &&Descriptor| lln_extensions::OWN.iter().any(|o| o.name == protocol.name);
+    for protocol in Scenario::protocols().filter(|protocol| !own(protocol)) {
+        text += &format!("\n## `{}`\n\n{}.\n", protocol.name, protocol.help.replace('[', r"\["));
+        if let Some(Descriptor { name, .. }) = protocol.base {
+            text += &format!("It also has the keys and columns of [`{name}`](#{name}).\n");
+        }
+        let mut rows = String::new();
+        let mut class = String::new();
+        for param in protocol.params {
+            let path = Scenario::attribute_of(protocol, param.key);
+            let (owner, attribute) = path.rsplit_once("::").unwrap_or_default();
+            owner.clone_into(&mut class);
+            let default = if param.default.is_empty() {
+                "none".into()
+            } else {
+                format!("`{}`", param.default)
+            };
+            let cells = [
+                format!("`{}`", param.key),
+                default,
+                param.values(),
+                param.help.into(),
+                format!("`{attribute}`"),
+            ];
+            rows += &format!("| {} |\n", cells.join(" | "));
+        }
+        text += &format!(
+            "\n| Key | Default | Values | Meaning | Attribute of `{class}` |\n|---|---|---|---|---|\n{rows}"
+        );
+        text += "\n| Column | Meaning |\n|---|---|\n";
+        if !protocol.messages.is_empty() {
+            let columns =
+                Vec::from_iter(protocol.messages.iter().map(|kind| format!("`control_{kind}`")));
+            text += &format!(
+                "| {} | Frames on air with a message of that type. |\n",
+                columns.join(", ")
+            );
+        }
+        text.extend(protocol.figures.iter().map(|f| format!("| `{}` | {} |\n", f.name, f.help)));
+    }
+    text
+}
+
 fn paragraph(text: &str) -> String {
     let indent = "      ";
     textwrap::fill(

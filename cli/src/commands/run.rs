@@ -1,7 +1,7 @@
 //! `llnsim run`.
 
 use super::{ScenarioArgs, counted, print};
-use crate::campaign::{Extras, Folder, Manifest, Run, Runner, Work, local, slurm};
+use crate::campaign::{Folder, Manifest, Run, Runner, Wishes, Work, local, slurm};
 use crate::input::Problem;
 use crate::results::table;
 use lln_protocols::params::parse_duration;
@@ -28,7 +28,7 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
     #[command(flatten)]
-    extras: Extras,
+    wishes: Wishes,
     /// The swept value that the others are compared with [default: the first protocol]
     #[arg(long, value_name = "[KEY=]VALUE")]
     baseline: Option<String>,
@@ -60,7 +60,7 @@ fn complete(
     let array =
         (args.backend == Backend::Slurm).then(|| slurm::Array::of(folder.path())).transpose()?;
     array.iter().try_for_each(slurm::Array::await_earlier)?;
-    let mut work = Work::missing(folder, runner, runs, args.extras, time_limit)?;
+    let mut work = Work::missing(folder, runner, runs, &args.wishes, time_limit)?;
     let missing: Vec<_> = work.runs.iter().map(|(run, _)| *run).collect();
     if missing.len() < runs.len() {
         eprintln!(
@@ -89,6 +89,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     }
     let sweep = args.scenario.load()?;
     let runs = Run::all(&sweep);
+    args.wishes.check(&runs)?;
     let runner = Runner::find()?;
     let mut manifest = Manifest::new(&args.scenario.file, &sweep, &runs, &runner)?;
     if let Some(text) = &args.baseline {

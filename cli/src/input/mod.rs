@@ -9,8 +9,7 @@ mod problem;
 mod source;
 
 pub use problem::Problem;
-pub use source::files_read;
-pub use source::{Place, Source};
+pub use source::{Place, Source, files_read, unreadable};
 
 /// Short addresses from 0x8000 on are for multicast, and 0 is not used.
 pub const MAX_NODES: usize = 0x7fff;
@@ -30,15 +29,19 @@ pub struct Measurement {
 /// The kinds of file that give nodes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
+    /// A table of positions.
     Positions,
+    /// A simulation of Cooja.
     Cooja,
+    /// A K7 connectivity trace.
     K7,
+    /// A movement file of ns-2 or BonnMotion.
     Movement,
 }
 
 impl Format {
     /// Goes by the content, and for BonnMotion, which is only numbers, by the name.
-    pub fn of(source: &std::sync::Arc<Source>) -> Self {
+    pub(crate) fn of(source: &std::sync::Arc<Source>) -> Self {
         let first = source.content().next().map_or("", |(line, _)| line.trim_start());
         let name = source.name.to_lowercase();
         let named = |ending| name.trim_end_matches(".gz").ends_with(ending);

@@ -2,6 +2,7 @@
 
 use super::Problem;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -31,12 +32,11 @@ fn read_limited(reader: impl Read) -> io::Result<Vec<u8>> {
 }
 
 /// A file's bytes, unpacked if they are gzip.
-fn load(path: &Path) -> io::Result<Vec<u8>> {
-    let bytes = read_limited(std::fs::File::open(path)?)?;
+fn unpack(bytes: &[u8]) -> io::Result<Cow<'_, [u8]>> {
     if !bytes.starts_with(&[0x1f, 0x8b]) {
-        return Ok(bytes);
+        return Ok(bytes.into());
     }
-    read_limited(flate2::read::MultiGzDecoder::new(&bytes[..])).map_err(|error| {
+    read_limited(flate2::read::MultiGzDecoder::new(bytes)).map(Cow::from).map_err(|error| {
         match error.kind() {
             ErrorKind::FileTooLarge => error,
             _ => io::Error::new(ErrorKind::InvalidData, "its gzip data is damaged or cut short"),
@@ -84,26 +84,24 @@ pub struct Place {
 impl Source {
     /// Reads a file. `named_at` is where another file names it.
     pub fn read(path: &Path, named_at: Option<&Place>) -> Result<Arc<Self>, Problem> {
-        let name = path.display().to_string();
-        let refuse = |cause: String, fix: String| Problem {
-            place: named_at.cloned(),
-            ..Problem::new(format!("cannot read {name}: {cause}"), fix)
-        };
-        let bytes = load(path).map_err(|error| match error.kind() {
-            ErrorKind::FileTooLarge => refuse(
-                format!("it is larger than {} MiB", MAX_BYTES >> 20),
-                "check that it is the right file, or keep only the part that the run needs".into(),
-            ),
-            ErrorKind::InvalidData => refuse(error.to_string(), "copy or pack it again".into()),
-            _ => refuse(error.to_string(), fix_for_missing(path, named_at.is_some())),
-        })?;
+        let bytes = std::fs::File::open(path).and_then(read_limited);
+        let bytes = bytes.map_err(|error| unreadable(path, named_at, &error))?;
         note_read(path);
+        Self::from_bytes(path, &bytes, named_at)
+    }
+
+    /// Takes `bytes` for the content of a file.
+    pub fn from_bytes(
+        path: &Path,
+        bytes: &[u8],
+        named_at: Option<&Place>,
+    ) -> Result<Arc<Self>, Problem> {
+        let bytes = unpack(bytes).map_err(|error| unreadable(path, named_at, &error))?;
         let (text, code_page) = decode(&bytes).ok_or_else(|| {
-            refuse(
-                "it is not text in UTF-8, UTF-16 or a Windows code page".into(),
-                "save it as UTF-8 text; from a spreadsheet, as CSV".into(),
-            )
+            let cause = "it is not text in UTF-8, UTF-16 or a Windows code page";
+            refusal(path, named_at, cause, "save it as UTF-8 text; from a spreadsheet, as CSV")
         })?;
+        let name = path.display().to_string();
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
         let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
         Ok(Arc::new(Self { name, text, folder: path.parent().unwrap_or(path).into(), code_page }))
@@ -146,6 +144,24 @@ impl Place {
     /// The number of the line that it starts on, from 1.
     pub fn line(&self) -> usize {
         1 + self.source.text.bytes().take(self.span.start).filter(|byte| *byte == b'\n').count()
+    }
+}
+
+fn refusal(path: &Path, named_at: Option<&Place>, cause: &str, fix: &str) -> Problem {
+    let message = format!("cannot read {}: {cause}", path.display());
+    Problem { place: named_at.cloned(), ..Problem::new(message, fix) }
+}
+
+/// Why a file could not be read, and the likely fix.
+pub fn unreadable(path: &Path, named_at: Option<&Place>, error: &io::Error) -> Problem {
+    let refuse = |cause: &str, fix: &str| refusal(path, named_at, cause, fix);
+    match error.kind() {
+        ErrorKind::FileTooLarge => refuse(
+            &format!("it is larger than {} MiB", MAX_BYTES >> 20),
+            "check that it is the right file, or keep only the part that the run needs",
+        ),
+        ErrorKind::InvalidData => refuse(&error.to_string(), "copy or pack it again"),
+        _ => refuse(&error.to_string(), &fix_for_missing(path, named_at.is_some())),
     }
 }
 

@@ -1,11 +1,14 @@
 //! Figures from `counts.csv`, in which the simulator leaves every number that is not the ledger's.
 
 use super::Row;
-use anyhow::Context;
+use anyhow::{Context, ensure};
 use lln_protocols::Tally;
 use lln_protocols::contract::Summary;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
+
+/// The columns of a run that are worked out after these.
+const LATER: [&str; 2] = ["routing_load", "warnings"];
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -70,6 +73,14 @@ pub fn read(
                     .summary
             }
         };
+        // A protocol of the user's may name a number as a column is named already.
+        let on_node = nodes.get(node).is_some_and(|row| row.has(&name));
+        let taken = match kind {
+            Kind::Figure => on_node || run.has(&name) || LATER.contains(&name.as_str()),
+            Kind::State => on_node,
+            _ => figures.iter().any(|figure| figure.name == name),
+        };
+        ensure!(!taken, "the results have a column {name}; give the protocol's own another name");
         if kind != Kind::Run {
             nodes
                 .get_mut(node)

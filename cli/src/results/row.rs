@@ -20,6 +20,10 @@ impl Row {
         self.set(column, cell::number(value));
     }
 
+    pub fn has(&self, column: &str) -> bool {
+        self.0.iter().any(|(name, _)| name == column)
+    }
+
     /// A cell; empty if there is no such column.
     pub fn get(&self, column: &str) -> &str {
         self.0.iter().find(|(name, _)| name == column).map_or("", |(_, cell)| cell)

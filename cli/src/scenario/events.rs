@@ -1,5 +1,6 @@
 //! `[[event]]`: what happens to a node or a link at a given time.
 
+use super::radio::Radio;
 use super::section::{COORDINATE, Section};
 use super::topology::Topology;
 use crate::input::Problem;
@@ -32,6 +33,7 @@ impl Event {
         section: &Section<'_>,
         duration: Duration,
         topology: &Topology,
+        radio: &Radio,
         warnings: &mut Vec<Problem>,
     ) -> Result<Self, Problem> {
         section.allow(&["at", "action", "node", "to", "link", "until"], &[])?;
@@ -45,6 +47,10 @@ impl Event {
         }
         let action = section.require("action", "\"fail\"")?.parse(Param::of::<Action>("", ""))?;
         if action == Action::Cut {
+            if radio.is_stock() {
+                let message = "ns-3's own channel cannot cut a link";
+                return Err(section.problem("action", message, "turn radio.stock_channel off"));
+            }
             return Self::read_cut(section, at, topology);
         }
         let nodes = topology.nodes(&section.require("node", "7")?)?;

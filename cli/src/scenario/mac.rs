@@ -4,6 +4,7 @@ use super::protocol::Protocol;
 use super::section::Section;
 use crate::input::Problem;
 use crate::plan::Plan;
+use lln_protocols::contract::Patience;
 use lln_protocols::params::{Settings, Value};
 use lln_protocols::{choice, parameters};
 
@@ -72,26 +73,23 @@ fn csma(section: &Section<'_>) -> Result<Settings, Problem> {
 fn lpl(
     section: &Section<'_>,
     protocol: &Protocol,
+    nodes: usize,
     warnings: &mut Vec<Problem>,
 ) -> Result<Settings, Problem> {
     let settings = section.settings(Lpl::PARAMS)?;
+    let Some(Patience { key, hops }) = protocol.profile.patience else { return Ok(settings) };
+    let hops = usize::from(hops).min(nodes - 1);
     let hop_ms = 1000.0 / Lpl::from(&settings).check_rate;
-    let allowed = protocol.settings.iter().find(|(param, _)| param.key == "node_traversal_time");
-    if let Some((param, Value::Time(time))) = allowed
-        && time.as_secs_f64() * 1000.0 < hop_ms
+    let needed_ms = hop_ms * hops as f64;
+    if let Some((_, Value::Time(allowed))) = protocol.settings.iter().find(|(p, _)| p.key == key)
+        && allowed.as_secs_f64() * 1000.0 < needed_ms
     {
+        let name = protocol.name();
+        let far = if hops > 1 { format!(" over {hops} hops") } else { String::new() };
         warnings.push(section.problem(
             "kind",
-            format!(
-                "a hop can take {hop_ms:.0} ms, so the route searches of {} will time out early",
-                protocol.name()
-            ),
-            format!(
-                "set {} = \"{:.0}ms\" or more under [protocol.{}]",
-                param.key,
-                2.0 * hop_ms,
-                protocol.name()
-            ),
+            format!("a hop can take {hop_ms:.0} ms, so the route searches of {name}{far} will time out early"),
+            format!("set {key} = \"{:.0}ms\" or more under [protocol.{name}]", 2.0 * needed_ms),
         ));
     }
     Ok(settings)
@@ -101,13 +99,14 @@ impl Mac {
     pub fn read(
         section: &Section<'_>,
         protocol: &Protocol,
+        nodes: usize,
         warnings: &mut Vec<Problem>,
     ) -> Result<Self, Problem> {
         section.allow(&[], &[Config::PARAMS, Csma::PARAMS, Lpl::PARAMS])?;
         let common = section.settings(Config::PARAMS)?;
         let own = match Config::from(&common).kind {
             Kind::Csma => csma(section)?,
-            Kind::Lpl => lpl(section, protocol, warnings)?,
+            Kind::Lpl => lpl(section, protocol, nodes, warnings)?,
         };
         Ok(Self { common, own })
     }

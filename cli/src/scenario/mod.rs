@@ -88,7 +88,7 @@ impl Scenario {
         let radio = top.section("radio")?;
         let radio = radio::Radio::read(&radio, duration, import.as_ref(), &topology, warnings)?;
         let mac = top.section("mac")?;
-        let mac = mac::Mac::read(&mac, &protocol, warnings)?;
+        let mac = mac::Mac::read(&mac, &protocol, topology.ids.len(), warnings)?;
         let energy = energy::Energy::read(&top.section("energy")?, &radio)?;
         if let Some(import) = import.as_ref().filter(|import| !import.located)
             && (protocol.profile.knows_positions || energy.needs_positions())
@@ -105,7 +105,7 @@ impl Scenario {
         };
         let read_traffic = |table| traffic::Traffic::read(table, duration, &topology, &protocol);
         let traffic = tables.iter().map(read_traffic).collect::<Result<_, _>>()?;
-        let read_event = |table| events::Event::read(table, duration, &topology, warnings);
+        let read_event = |table| events::Event::read(table, duration, &topology, &radio, warnings);
         let tables = top.sections("event")?;
         let events: Vec<_> = tables.iter().map(read_event).collect::<Result<_, _>>()?;
         let moved = events.iter().flat_map(events::Event::moved).copied().collect();

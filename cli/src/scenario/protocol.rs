@@ -6,10 +6,10 @@ use super::Scenario;
 use super::section::Section;
 use crate::input::Problem;
 use crate::plan::Plan;
-use lln_protocols::contract::{Descriptor, Host, Profile};
+use lln_protocols::contract::{Descriptor, FileCheck, Host, Profile};
 use lln_protocols::mesh::DATA_HEADER_SIZE;
 use lln_protocols::params::{Conflict, Settings, camel_case, closest};
-use lln_protocols::protocols::{ALL, aodv, l2r};
+use lln_protocols::protocols::{aodv, l2r};
 
 /// What a frame carries with short addresses and one PAN.
 const FRAME_PAYLOAD: usize = 116;
@@ -23,9 +23,9 @@ pub struct Protocol {
 }
 
 impl Scenario {
-    /// Every protocol that a scenario can name: ours, and the baseline from ns-3.
+    /// Every protocol that a scenario can name: ours, the user's own, and the baseline from ns-3.
     pub fn protocols() -> impl Iterator<Item = &'static Descriptor> {
-        ALL.iter().copied().chain([&*ns3_aodv::DESCRIPTOR])
+        lln_extensions::protocols().chain([&*ns3_aodv::DESCRIPTOR])
     }
 
     /// The protocol of that name, in any letter case.
@@ -81,23 +81,29 @@ impl Protocol {
         for owner in &lineage {
             read_table(section, owner, &mut settings)?;
         }
-        match (descriptor.profile)(&settings) {
-            Ok(profile) => {
-                if descriptor.name == l2r::DESCRIPTOR.name {
-                    check_policy(&section.section(descriptor.name)?, &(&settings).into())?;
-                }
-                Ok(Self { descriptor, settings, profile })
-            }
+        // The table that has the last word on a key.
+        let table_of = |key| {
+            let mut tables = sources.iter().rev().flat_map(|owner| section.section(owner.name));
+            tables.find(|table| table.has(key)).map_or_else(|| section.section(descriptor.name), Ok)
+        };
+        let profile = match (descriptor.profile)(&settings) {
+            Ok(profile) => profile,
             Err(Conflict { key, reason }) => {
-                let tables = sources.iter().rev().flat_map(|owner| section.section(owner.name));
-                let table = tables.into_iter().find(|table| table.has(key));
-                Err(table.unwrap_or(section.section(descriptor.name)?).problem(
-                    key,
-                    reason.problem,
-                    reason.fix,
-                ))
+                return Err(table_of(key)?.problem(key, reason.problem, reason.fix));
+            }
+        };
+        for FileCheck { key, check } in &profile.file_checks {
+            if let Some(given) = table_of(key)?.get(key) {
+                check(&settings, &given.read_file()?.text)
+                    .map_err(|reason| given.problem(reason.problem, reason.fix))?;
             }
         }
+        Ok(Self { descriptor, settings, profile })
+    }
+
+    /// Whether its nodes are state machines of ours, and so can be recorded.
+    pub fn is_recordable(&self) -> bool {
+        !is_baseline(self.descriptor)
     }
 
     pub fn name(&self) -> &'static str {
@@ -128,17 +134,6 @@ impl Protocol {
         for (param, value) in self.settings.iter() {
             plan.field(&camel_case(param.key), value);
         }
-    }
-}
-
-/// Reads the policy that L2R's controller is to follow, so that no run starts with a bad one.
-fn check_policy(table: &Section<'_>, config: &l2r::Config) -> Result<(), Problem> {
-    let used = config.controller() == l2r::Controller::Policy;
-    let Some(given) = table.get("policy").filter(|_| used) else { return Ok(()) };
-    let interval_s = config.controller_interval.as_secs_f64();
-    match l2r::agent::Policy::from_json(&given.read_file()?.text, interval_s) {
-        Ok(_) => Ok(()),
-        Err(error) => Err(given.problem(error, "make one for this scenario with `llnsim train`")),
     }
 }
 

@@ -8,7 +8,7 @@ use crate::input::Problem;
 use crate::plan::Plan;
 use crate::results::cell;
 use lln_protocols::contract::Roots;
-use lln_protocols::params::{Param, closest};
+use lln_protocols::params::{BadValue, Param, closest};
 use lln_protocols::{choice, parameters};
 
 pub const SIDE: Param = Param::of::<f64>("", "0").range("0", "1e6").unit("m");
@@ -170,7 +170,11 @@ impl Topology {
 
     /// The node that a value names by id.
     pub fn node(&self, given: &Given<'_>) -> Result<usize, Problem> {
-        let id = given.text()?;
+        self.find(given.text()?).map_err(|reason| given.problem(reason.problem, reason.fix))
+    }
+
+    /// The node that has an id, in any letter case.
+    pub fn find(&self, id: &str) -> Result<usize, BadValue> {
         let exact = self.ids.iter().position(|other| other == id);
         exact
             .or_else(|| self.ids.iter().position(|other| other.eq_ignore_ascii_case(id)))
@@ -181,7 +185,7 @@ impl Topology {
                     ),
                     ids => closest(id, &ids.iter().map(String::as_str).collect::<Vec<_>>()),
                 };
-                given.problem(format!("there is no node {id}"), fix)
+                BadValue::new(format!("there is no node {id}"), fix)
             })
     }
 

@@ -18,7 +18,9 @@ mod time;
 
 pub use address::Address;
 pub use context::{Context, Readings};
-pub use descriptor::{Descriptor, Figure, Host, Profile, Roots, Setup, Summary};
+pub use descriptor::{
+    Descriptor, Figure, FileCheck, Host, Patience, Profile, Roots, Setup, Summary,
+};
 pub use io::{
     Event, Input, Message, MessageId, Output, Packet, PacketId, Route, Signal, Target, Transmission,
 };

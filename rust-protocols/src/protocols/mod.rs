@@ -1,4 +1,4 @@
-//! The protocols. To add one, write its module and put its descriptor in [`ALL`].
+//! The protocols that come with the crate. `docs/extending.md` shows how to write another.
 
 pub mod aodv;
 pub mod collect;
@@ -8,7 +8,7 @@ pub mod rpl;
 
 use crate::contract::Descriptor;
 
-/// Every protocol that scenario files and ns-3 programs can name.
+/// The descriptor of each.
 pub static ALL: &[&Descriptor] = &[
     &l2r::DESCRIPTOR,
     &collect::DESCRIPTOR,
@@ -18,8 +18,3 @@ pub static ALL: &[&Descriptor] = &[
     &rpl::DESCRIPTOR,
     &rpl::QU_MRPL,
 ];
-
-/// The protocol of that name, in any letter case.
-pub fn find(name: &str) -> Option<&'static Descriptor> {
-    ALL.iter().copied().find(|d| d.name.eq_ignore_ascii_case(name))
-}

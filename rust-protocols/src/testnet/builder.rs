@@ -1,8 +1,9 @@
 use super::engine::Station;
-use super::{Graph, Link, Network};
+use super::{Graph, IN_MEMORY, Link, Network};
 use crate::Node;
 use crate::contract::{Address, Descriptor, Host, Instant, Setup};
 use crate::params::Settings;
+use crate::recording::Recorder;
 use std::collections::BTreeMap;
 use std::net::{Ipv4Addr, Ipv6Addr};
 
@@ -11,6 +12,7 @@ pub struct Builder {
     protocol: &'static Descriptor,
     settings: Settings,
     roots: Vec<usize>,
+    recorded: Vec<usize>,
     seed: u64,
 }
 
@@ -26,7 +28,13 @@ fn address(host: Host, index: usize, prefix: u16) -> Address {
 
 impl Builder {
     pub(super) fn new(protocol: &'static Descriptor) -> Self {
-        Self { protocol, settings: protocol.settings(), roots: vec![0], seed: 1 }
+        Self {
+            protocol,
+            settings: protocol.settings(),
+            roots: vec![0],
+            recorded: Vec::new(),
+            seed: 1,
+        }
     }
 
     /// Sets a parameter on all nodes.
@@ -41,6 +49,11 @@ impl Builder {
     /// Names the roots; by default node 0 is the one.
     pub fn roots(self, roots: &[usize]) -> Self {
         Self { roots: roots.to_vec(), ..self }
+    }
+
+    /// Has those nodes [recorded](crate::recording) from their first boot.
+    pub fn record(self, nodes: &[usize]) -> Self {
+        Self { recorded: nodes.to_vec(), ..self }
     }
 
     /// Sets the seed of all randomness.
@@ -65,7 +78,11 @@ impl Builder {
                 positions: if profile.knows_positions { all.clone() } else { vec![*own] },
             };
             let node = Node::new(self.protocol, self.settings.clone(), setup, rng.u64(..));
-            Station::new(node, own.0, address(profile.host, index, 0xfe80))
+            let mut station = Station::new(node, own.0, address(profile.host, index, 0xfe80));
+            if self.recorded.contains(&index) {
+                station.recorder = Some(Recorder::new(&station.node, Vec::new()).expect(IN_MEMORY));
+            }
+            station
         };
         let stations = all.iter().enumerate().map(station).collect();
         let mut net = Network {

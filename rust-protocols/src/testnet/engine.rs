@@ -1,11 +1,12 @@
 //! The test network's host and link layer.
 
-use super::{Fate, Link, Network, Sent};
+use super::{Fate, IN_MEMORY, Link, Network, Sent};
 use crate::Node;
 use crate::contract::{
     Address, DropCause, Duration, Input, Instant, Message, MessageId, Output, Packet, Readings,
     Signal, Target, Transmission, TxStatus,
 };
+use crate::recording::Recorder;
 use std::collections::VecDeque;
 
 const AIRTIME: Duration = Duration::from_millis(3);
@@ -79,6 +80,7 @@ pub(super) struct Station {
     pub on_link: Address,
     pub backlog: u16,
     pub battery: f64,
+    pub recorder: Option<Recorder<Vec<u8>>>,
     queue: VecDeque<Frame>,
     deadline: Option<Instant>,
 }
@@ -91,6 +93,7 @@ impl Station {
             on_link,
             backlog: 0,
             battery: 1.0,
+            recorder: None,
             queue: VecDeque::new(),
             deadline: None,
         }
@@ -200,7 +203,12 @@ impl Network {
             battery: station.battery,
         };
         let mut outputs = Vec::new();
-        let accepted = station.node.handle(readings, input, &mut outputs);
+        let accepted = match &mut station.recorder {
+            None => station.node.handle(readings, input, &mut outputs),
+            Some(recorder) => {
+                recorder.handle(&mut station.node, readings, input, &mut outputs).expect(IN_MEMORY)
+            }
+        };
         station.deadline = station.node.deadline();
         for output in outputs {
             self.carry_out(node, output);

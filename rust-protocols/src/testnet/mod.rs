@@ -16,6 +16,7 @@
 mod builder;
 mod engine;
 mod graph;
+pub mod properties;
 
 pub use builder::Builder;
 pub use graph::Graph;
@@ -27,6 +28,8 @@ use crate::contract::{
 };
 use engine::{Cargo, Due, Station};
 use std::collections::BTreeMap;
+
+const IN_MEMORY: &str = "a vector takes any bytes";
 
 /// One direction of a link.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -112,6 +115,17 @@ impl Network {
         self.stations[node].address
     }
 
+    /// The address that a node's neighbours know it by; on IPv6, the link-local one.
+    pub fn link_address(&self, node: usize) -> Address {
+        self.stations[node].on_link
+    }
+
+    /// Ends the [recording](crate::recording) of a node, and returns it; `None` unless
+    /// [`Builder::record`] named the node.
+    pub fn take_recording(&mut self, node: usize) -> Option<Vec<u8>> {
+        Some(self.stations[node].recorder.take()?.finish().expect(IN_MEMORY))
+    }
+
     /// The node that has an address.
     pub fn index(&self, address: Address) -> Option<usize> {
         usize::from(address.short()).checked_sub(1).filter(|index| *index < self.size())
@@ -174,10 +188,12 @@ impl Network {
 
     fn hear(&mut self, node: usize, from: usize, broadcast: bool, bytes: &[u8]) {
         let from = self.stations[from].on_link;
-        self.feed(
-            node,
-            Input::Message(Message { from, broadcast, hop_limit: 1, signal: None, bytes }),
-        );
+        self.inject_message(node, Message { from, broadcast, hop_limit: 1, signal: None, bytes });
+    }
+
+    /// Makes a node hear any message at all.
+    pub fn inject_message(&mut self, node: usize, message: Message<'_>) {
+        self.feed(node, Input::Message(message));
     }
 
     /// Makes a node get a packet for `destination` from the node `from`, with any `header`.

@@ -13,6 +13,7 @@ pub fn seeded(cases: u32) -> Config {
     }
 }
 
+#[allow(dead_code, reason = "not every test file uses it")]
 pub fn secs(seconds: u64) -> Duration {
     Duration::from_secs(seconds)
 }

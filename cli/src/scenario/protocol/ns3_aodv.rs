@@ -3,7 +3,7 @@
 //! It takes those of `aodv`'s parameters that ns-3 has, so that one table sets up both.
 
 use crate::plan::Plan;
-use lln_protocols::contract::{Descriptor, Host, Profile};
+use lln_protocols::contract::{Descriptor, Profile};
 use lln_protocols::params::{BadValue, Conflict, Param, Settings};
 use lln_protocols::protocols::aodv::{self, Config, Detection};
 use std::sync::LazyLock;
@@ -39,14 +39,12 @@ static PARAMS: LazyLock<Vec<Param>> = LazyLock::new(|| {
     [&HELLO].into_iter().chain(shared).copied().collect()
 });
 
-pub static DESCRIPTOR: LazyLock<Descriptor> = LazyLock::new(|| Descriptor {
-    name: "ns3-aodv",
-    help: "ns-3's own AODV, as a baseline; it also reads these keys from [protocol.aodv]",
-    params: &PARAMS,
-    figures: &[],
-    profile,
-    build: |_, _| unreachable!("ns-3 has this protocol's state machine"),
-    ..aodv::DESCRIPTOR
+pub static DESCRIPTOR: LazyLock<Descriptor> = LazyLock::new(|| {
+    let help = "ns-3's own AODV, as a baseline; it also reads these keys from [protocol.aodv]";
+    let build = |_: &_, _: &_| unreachable!("ns-3 has this protocol's state machine");
+    Descriptor::new("ns3-aodv", help, profile, build)
+        .with_params(&PARAMS)
+        .with_messages(aodv::DESCRIPTOR.messages)
 });
 
 /// The attribute that a key sets.
@@ -78,7 +76,7 @@ fn profile(settings: &Settings) -> Result<Profile, Conflict> {
         );
         return Err(Conflict { key: "rreq_retries", reason });
     }
-    (aodv::DESCRIPTOR.profile)(&as_ours(settings)).map(|_| Profile::on(Host::Ipv4))
+    (aodv::DESCRIPTOR.profile)(&as_ours(settings))
 }
 
 /// Adds the attributes to the plan's last line. ns-3 derives no timeout, so all are given.

@@ -20,19 +20,23 @@ pub mod wire;
 pub use config::{Config, Detection, Repair};
 pub use sequence::Sequence;
 
-use crate::contract::{Descriptor, Host, Profile};
+use crate::contract::{Descriptor, Host, Patience, Profile};
+use crate::params::{Conflict, Settings};
 
 /// The protocol `aodv`.
-pub static DESCRIPTOR: Descriptor = Descriptor {
-    name: "aodv",
-    help: "AODV (RFC 3561): routes found on demand, with source, local or two-hop repair",
-    base: None,
-    params: Config::PARAMS,
-    messages: &[wire::RREQ, wire::RREP, wire::RERR, wire::RREP_ACK, wire::HELLO],
-    figures: figures::ALL,
-    mesh_number: None,
-    udp_port: Some(wire::PORT),
-    icmpv6_type: None,
-    profile: |settings| Config::from(settings).check().map(|()| Profile::on(Host::Ipv4)),
-    build: |settings, setup| Box::new(machine::Aodv::new(settings.into(), setup.address)),
-};
+pub static DESCRIPTOR: Descriptor = Descriptor::new(
+    "aodv",
+    "AODV (RFC 3561): routes found on demand, with source, local or two-hop repair",
+    profile,
+    |settings, setup| Box::new(machine::Aodv::new(settings.into(), setup.address)),
+)
+.with_params(Config::PARAMS)
+.with_messages(&[wire::RREQ, wire::RREP, wire::RERR, wire::RREP_ACK, wire::HELLO])
+.with_figures(figures::ALL)
+.on_ipv4(wire::PORT);
+
+fn profile(settings: &Settings) -> Result<Profile, Conflict> {
+    Config::from(settings).check()?;
+    let patience = Some(Patience { key: "node_traversal_time", hops: 1 });
+    Ok(Profile { patience, ..Profile::on(Host::Ipv4) })
+}

@@ -239,7 +239,7 @@ impl Message {
                     return Err(WireError::Invalid("prefix length"));
                 };
                 let mut octets = reply.destination.octets();
-                reply.neighbours.clear();
+                reply.neighbours = Vec::with_capacity(data.rest().len() / (ADDRESS_SIZE - shared));
                 while !data.is_empty() {
                     octets[shared..ADDRESS_SIZE].copy_from_slice(data.take(ADDRESS_SIZE - shared)?);
                     reply.neighbours.push(Reader::new(&octets).address(ADDRESS_SIZE)?);

@@ -16,19 +16,16 @@ use crate::contract::{Descriptor, Figure, Host, Profile, Roots, Summary};
 use crate::params::{BadValue, Conflict, Settings};
 
 /// The protocol `collect`.
-pub static DESCRIPTOR: Descriptor = Descriptor {
-    name: "collect",
-    help: "A collection tree built by the sink's beacons, with source routing from the sink",
-    base: None,
-    params: Config::PARAMS,
-    messages: &[wire::BEACON, wire::REPORT, wire::RECEIPT],
-    figures: &[&figures::JOIN_TIME, &figures::PARENT_CHANGES, &REPORTS, &REPEATED, &PIGGYBACKED],
-    mesh_number: Some(1),
-    udp_port: None,
-    icmpv6_type: None,
+pub static DESCRIPTOR: Descriptor = Descriptor::new(
+    "collect",
+    "A collection tree built by the sink's beacons, with source routing from the sink",
     profile,
-    build: |settings, setup| Box::new(machine::Collect::new(settings.into(), setup)),
-};
+    |settings, setup| Box::new(machine::Collect::new(settings.into(), setup)),
+)
+.with_params(Config::PARAMS)
+.with_messages(&[wire::BEACON, wire::REPORT, wire::RECEIPT])
+.with_figures(&[&figures::JOIN_TIME, &figures::PARENT_CHANGES, &REPORTS, &REPEATED, &PIGGYBACKED])
+.on_mesh(1);
 
 static REPORTS: Figure = Figure {
     name: "reports",

@@ -19,23 +19,20 @@ pub use msn::Msn;
 pub use neighbours::{Candidate, choose_next_hop};
 
 use crate::common::figures;
-use crate::contract::{Descriptor, Figure, Host, Profile, Roots, Summary};
+use crate::contract::{Descriptor, Figure, FileCheck, Host, Profile, Roots, Summary};
 use crate::params::{BadValue, Conflict, Settings};
 
 /// The protocol `l2r`.
-pub static DESCRIPTOR: Descriptor = Descriptor {
-    name: "l2r",
-    help: "Layer 2 routing after IEEE 802.15.10: a mesh built by the root's periodic floods",
-    base: None,
-    params: Config::PARAMS,
-    messages: &[wire::DISCOVERY, wire::TC, wire::RA],
-    figures: &[&figures::JOIN_TIME, &figures::PARENT_CHANGES, &SIBLING_HOPS, &ROUTES_REFUSED],
-    mesh_number: Some(0),
-    udp_port: None,
-    icmpv6_type: None,
+pub static DESCRIPTOR: Descriptor = Descriptor::new(
+    "l2r",
+    "Layer 2 routing after IEEE 802.15.10: a mesh built by the root's periodic floods",
     profile,
-    build: |settings, setup| Box::new(machine::L2r::new(settings.into(), setup)),
-};
+    |settings, setup| Box::new(machine::L2r::new(settings.into(), setup)),
+)
+.with_params(Config::PARAMS)
+.with_messages(&[wire::DISCOVERY, wire::TC, wire::RA])
+.with_figures(&[&figures::JOIN_TIME, &figures::PARENT_CHANGES, &SIBLING_HOPS, &ROUTES_REFUSED])
+.on_mesh(0);
 
 static SIBLING_HOPS: Figure = Figure {
     name: "sibling_hops",
@@ -48,6 +45,13 @@ static ROUTES_REFUSED: Figure = Figure {
     help: "Announced routes that found a table full; if not 0, raise max_routes.",
     summary: Summary::Sum,
 };
+
+fn check_policy(settings: &Settings, text: &str) -> Result<(), BadValue> {
+    let interval_s = Config::from(settings).controller_interval.as_secs_f64();
+    agent::Policy::from_json(text, interval_s).map(drop).map_err(|error| {
+        BadValue::new(error.to_string(), "make one for this scenario with `llnsim train`")
+    })
+}
 
 fn profile(settings: &Settings) -> Result<Profile, Conflict> {
     let config = Config::from(settings);
@@ -70,6 +74,9 @@ fn profile(settings: &Settings) -> Result<Profile, Conflict> {
         peer_to_peer: config.downstream,
         header_room: 1 + u8::from(config.siblings),
         assumptions: central.then_some("central agent").into_iter().collect(),
+        file_checks: Vec::from_iter(
+            central.then_some(FileCheck { key: "policy", check: check_policy }),
+        ),
         ..Profile::on(Host::Mesh)
     })
 }

@@ -1,6 +1,9 @@
-use crate::contract::{Duration, Host, Profile, Roots};
+use crate::contract::{Duration, Host, Patience, Profile, Roots};
 use crate::params::{BadValue, Conflict};
 use crate::{choice, parameters};
+
+/// The hops that the default `net_traversal_time` is meant for.
+const USUAL_DIAMETER: u8 = 20;
 
 choice! {
     /// The host that scenarios run LOADng on.
@@ -159,6 +162,8 @@ impl Config {
             Carrier::Mesh => Host::Mesh,
         };
         let roots = if self.collection_tree { Roots::Several } else { Roots::Optional };
-        Ok(Profile { roots, ..Profile::on(host) })
+        let hops = self.max_hop_limit.min(USUAL_DIAMETER);
+        let patience = Some(Patience { key: "net_traversal_time", hops });
+        Ok(Profile { roots, patience, ..Profile::on(host) })
     }
 }

@@ -25,19 +25,17 @@ use crate::common::figures;
 use crate::contract::{Descriptor, Figure, Summary};
 
 /// The protocol `loadng`.
-pub static DESCRIPTOR: Descriptor = Descriptor {
-    name: "loadng",
-    help: "LOADng (draft 15): routes found on demand, over IPv4 or mesh-under",
-    base: None,
-    params: Config::PARAMS,
-    messages: &["rreq", "rrep", "rrep_ack", "rerr", "hello"],
-    figures: &[&DISCOVERIES, &DISCOVERY_FAILURES, &figures::DISCOVERY_DELAY, &LINK_BREAKS],
-    mesh_number: Some(2),
-    udp_port: Some(269),
-    icmpv6_type: None,
-    profile: |settings| Config::from(settings).profile(),
-    build: |settings, setup| Box::new(machine::Loadng::new(settings.into(), setup, None)),
-};
+pub static DESCRIPTOR: Descriptor = Descriptor::new(
+    "loadng",
+    "LOADng (draft 15): routes found on demand, over IPv4 or mesh-under",
+    |settings| Config::from(settings).profile(),
+    |settings, setup| Box::new(machine::Loadng::new(settings.into(), setup, None)),
+)
+.with_params(Config::PARAMS)
+.with_messages(&["rreq", "rrep", "rrep_ack", "rerr", "hello"])
+.with_figures(&[&DISCOVERIES, &DISCOVERY_FAILURES, &figures::DISCOVERY_DELAY, &LINK_BREAKS])
+.on_mesh(2)
+.on_ipv4(269);
 
 static DISCOVERIES: Figure = Figure {
     name: "discoveries",

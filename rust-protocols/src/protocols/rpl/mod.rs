@@ -1,7 +1,7 @@
 //! RPL (RFC 6550), and QU-MRPL on top of it.
 //!
 //! `docs/rpl.md` gives the rules and where they depart from the standards. A new objective function
-//! is an [`Objective`] and a [`variant`]:
+//! is an [`Objective`] and a [variant](Descriptor::variant):
 //!
 //! ```
 //! use lln_protocols::contract::{Descriptor, Duration};
@@ -21,9 +21,10 @@
 //!     }
 //! }
 //!
-//! static DESCRIPTOR: Descriptor = rpl::variant("rpl-battery", "RPL that spares weak nodes", |s, n| {
-//!     rpl::build(s, n, SpareTheWeak)
-//! });
+//! static DESCRIPTOR: Descriptor =
+//!     rpl::DESCRIPTOR.variant("rpl-battery", "RPL that spares weak nodes", |settings, setup| {
+//!         rpl::build(settings, setup, SpareTheWeak)
+//!     });
 //!
 //! let diamond = Graph::new(4, &[(0, 1), (0, 2), (1, 3), (2, 3)]);
 //! let mut net = Network::builder(&DESCRIPTOR).build(&diamond);
@@ -61,47 +62,23 @@ use crate::params::{BadValue, Conflict, Settings};
 use machine::Rpl;
 
 /// The protocol `rpl`.
-pub static DESCRIPTOR: Descriptor = Descriptor {
-    name: "rpl",
-    help: "The IPv6 Routing Protocol for Low-Power and Lossy Networks (RFC 6550), over 6LoWPAN",
-    base: None,
-    params: Config::PARAMS,
-    messages: &wire::NAMES,
-    figures: &[
-        &figures::JOIN_TIME,
-        &figures::PARENT_CHANGES,
-        &LOCAL_REPAIRS,
-        &GLOBAL_REPAIRS,
-        &RANK_ERRORS,
-        &ROUTES_REFUSED,
-    ],
-    mesh_number: None,
-    udp_port: None,
-    icmpv6_type: Some(wire::ICMPV6_TYPE),
+pub static DESCRIPTOR: Descriptor = Descriptor::new(
+    "rpl",
+    "The IPv6 Routing Protocol for Low-Power and Lossy Networks (RFC 6550), over 6LoWPAN",
     profile,
-    build: |settings, setup| Box::new(Rpl::standard(settings.into(), setup)),
-};
-
-/// A protocol that has the parameters, messages and figures of `rpl` and is made by `build`.
-pub const fn variant(
-    name: &'static str,
-    help: &'static str,
-    build: fn(&Settings, &Setup) -> Box<dyn Protocol>,
-) -> Descriptor {
-    Descriptor {
-        name,
-        help,
-        base: Some(&DESCRIPTOR),
-        params: &[],
-        messages: &[],
-        figures: &[],
-        mesh_number: None,
-        udp_port: None,
-        icmpv6_type: Some(wire::ICMPV6_TYPE),
-        profile,
-        build,
-    }
-}
+    |settings, setup| Box::new(Rpl::standard(settings.into(), setup)),
+)
+.with_params(Config::PARAMS)
+.with_messages(&wire::NAMES)
+.with_figures(&[
+    &figures::JOIN_TIME,
+    &figures::PARENT_CHANGES,
+    &LOCAL_REPAIRS,
+    &GLOBAL_REPAIRS,
+    &RANK_ERRORS,
+    &ROUTES_REFUSED,
+])
+.on_ipv6(wire::ICMPV6_TYPE);
 
 /// A node of RPL that uses `objective`, whatever the parameter of that name says.
 pub fn build(

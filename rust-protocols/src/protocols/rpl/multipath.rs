@@ -2,18 +2,16 @@
 
 use super::machine::Rpl;
 use super::neighbours::{Neighbour, Reach};
-use super::variant;
 use crate::contract::{Context, Descriptor, Figure, Protocol, Setup, Summary};
 use crate::parameters;
 use crate::params::Settings;
 use std::net::Ipv6Addr;
 
 /// The protocol `qu-mrpl`.
-pub static QU_MRPL: Descriptor = Descriptor {
-    params: Config::PARAMS,
-    figures: &[&ALTERNATE_PACKETS, &ALTERNATE_SHARE],
-    ..variant("qu-mrpl", "Multipath RPL that goes round parents whose queues are full", build)
-};
+pub static QU_MRPL: Descriptor = super::DESCRIPTOR
+    .variant("qu-mrpl", "Multipath RPL that goes round parents whose queues are full", build)
+    .with_params(Config::PARAMS)
+    .with_figures(&[&ALTERNATE_PACKETS, &ALTERNATE_SHARE]);
 
 parameters! {
     /// What QU-MRPL adds to the parameters of RPL.

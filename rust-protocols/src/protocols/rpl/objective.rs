@@ -2,6 +2,7 @@ use crate::contract::Readings;
 
 /// What a node knows of a neighbour that could be its parent.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Candidate {
     /// The expected transmissions to it, from real attempts; 2 before the first.
     pub etx: f64,

@@ -51,20 +51,19 @@ parameters! {
 }
 
 /// The protocol `loadng-cluster`.
-pub static CLUSTER_DESCRIPTOR: Descriptor = Descriptor {
-    name: "loadng-cluster",
-    help: "LOADng whose route requests travel through the heads of hierarchical clusters",
-    base: Some(&DESCRIPTOR),
-    params: ClusterConfig::PARAMS,
-    messages: &["report", "roles", "status"],
-    figures: &[&FLOOD_FALLBACKS, &HEADS_LOST],
-    profile,
-    build: |settings, setup| {
-        let clusters = Clusters::new(settings.into(), setup);
-        Box::new(Loadng::new(base_config(settings), setup, Some(clusters)))
-    },
-    ..DESCRIPTOR
-};
+pub static CLUSTER_DESCRIPTOR: Descriptor = DESCRIPTOR
+    .variant(
+        "loadng-cluster",
+        "LOADng whose route requests travel through the heads of hierarchical clusters",
+        |settings, setup| {
+            let clusters = Clusters::new(settings.into(), setup);
+            Box::new(Loadng::new(base_config(settings), setup, Some(clusters)))
+        },
+    )
+    .with_params(ClusterConfig::PARAMS)
+    .with_messages(&["report", "roles", "status"])
+    .with_figures(&[&FLOOD_FALLBACKS, &HEADS_LOST])
+    .with_profile(profile);
 
 pub(super) static FLOOD_FALLBACKS: Figure = Figure {
     name: "flood_fallbacks",

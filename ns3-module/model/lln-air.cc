@@ -4,6 +4,9 @@
 
 #include "lln-lr-wpan-internals.h"
 
+#include "ns3/lr-wpan-mac-header.h"
+#include "ns3/lr-wpan-net-device.h"
+#include "ns3/node.h"
 #include "ns3/packet-burst.h"
 #include "ns3/simulator.h"
 #include "ns3/spectrum-value.h"
@@ -22,11 +25,35 @@ constexpr double LOCK_SHARE_OF_SENSITIVITY = 0.2818;
 
 /// -106.58 dBm, the sensitivity of a radio with only thermal noise.
 constexpr double BEST_SENSITIVITY_W = 2.1978e-14;
+constexpr double LEAST_AUDIBLE_W = LOCK_SHARE_OF_SENSITIVITY * BEST_SENSITIVITY_W;
+
+/// The short address that IEEE 802.15.4 gives to no radio.
+constexpr uint16_t NOBODY = 0xfffe;
+
+/// Later releases lock on after the preamble, by other rules than Backlog's.
+template <typename Frame>
+constexpr bool LOCKS_AT_ONCE = !requires(Frame frame) { frame.preambleDuration; };
 
 int64_t
 Now()
 {
     return Simulator::Now().GetTimeStep();
+}
+
+/// The one radio that takes a frame while its MAC is idle, if it is not for all.
+std::optional<uint16_t>
+AddresseeOf(const LrWpanSpectrumSignalParameters& frame)
+{
+    lrwpan::LrWpanMacHeader header;
+    (*frame.packetBurst->Begin())->PeekHeader(header);
+    if (header.IsAcknowledgment())
+    {
+        return NOBODY;
+    }
+    const Mac16Address to = header.GetShortDstAddr();
+    const bool unicast = header.GetDstAddrMode() == lrwpan::LrWpanMacHeader::SHORTADDR &&
+                         !to.IsBroadcast() && !to.IsMulticast();
+    return unicast ? std::optional(to.ConvertToInt()) : std::nullopt;
 }
 
 /// A frame with a spectrum of its own and the original's packet, which Copy() would copy too.
@@ -75,44 +102,75 @@ NeighbourChannel::Air::Add(Ptr<SpectrumPhy> phy)
 }
 
 void
-NeighbourChannel::Air::Inspect(uint32_t radio, uint32_t node)
+NeighbourChannel::Air::Reset(bool capture)
 {
-    m_radios[radio].node = node;
-    const auto& phy = m_radios[radio].lrWpan;
-    // The trace wants every missed frame, and a sensitivity beyond physics misleads MayLockOn().
-    m_ears[radio].eager = phy && (TracesDrops(*phy) || GetSensitivity(*phy) < BEST_SENSITIVITY_W);
+    m_capture = capture;
+    m_inspected = false;
 }
 
 void
-NeighbourChannel::Air::SetCapture(bool capture)
+NeighbourChannel::Air::Inspect()
 {
-    m_capture = capture;
+    for (uint32_t i = 0; i < m_radios.size(); ++i)
+    {
+        m_radios[i].node = m_radios[i].phy->GetDevice()->GetNode()->GetId();
+        const auto& phy = m_radios[i].lrWpan;
+        // The trace wants every missed frame, and a sensitivity beyond physics fools MayLockOn().
+        m_ears[i].eager = phy && (TracesDrops(*phy) || GetSensitivity(*phy) < BEST_SENSITIVITY_W);
+        m_ears[i].backlog.capture = m_capture;
+    }
+    m_inspected = true;
 }
 
 void
 NeighbourChannel::Air::SetAttention(uint32_t radio, Attention attention)
 {
+    m_anyOwnFrames = m_anyOwnFrames || attention == Attention::OWN_FRAMES;
     m_ears[radio].attention = attention;
-    if (attention != Attention::NOTHING)
-    {
-        CatchUp(radio, UINT64_MAX);
-    }
+    m_ears[radio].idleAs.reset();
+    CatchUp(radio, UINT64_MAX);
+}
+
+Time
+NeighbourChannel::Air::GetOverheard(uint32_t radio)
+{
+    return TimeStep(m_ears[radio].backlog.GetReceivingTime(Now()));
 }
 
 void
 NeighbourChannel::Air::Begin(Ptr<SpectrumSignalParameters> params)
 {
+    if (!m_inspected)
+    {
+        Inspect();
+    }
     const int64_t now = Now();
     while (!m_transmissions.empty() && m_transmissions.front().lastEnd < now)
     {
         m_transmissions.pop_front();
         ++m_first;
     }
+    const auto frame = DynamicCast<LrWpanSpectrumSignalParameters>(params);
+    const auto sender = DynamicCast<lrwpan::LrWpanPhy>(params->txPhy);
+    if (sender && !m_channelNumber)
+    {
+        m_channelNumber = sender->GetCurrentChannelNum();
+    }
+    if (m_oneChannel && !(frame && sender && sender->GetCurrentChannelNum() == m_channelNumber))
+    {
+        m_oneChannel = false;
+        for (uint32_t i = 0; i < m_ears.size(); ++i)
+        {
+            CatchUp(i, UINT64_MAX);
+        }
+    }
+    const bool followed =
+        LOCKS_AT_ONCE<LrWpanSpectrumSignalParameters> && m_oneChannel && m_anyOwnFrames;
     m_transmissions.push_back({params,
-                               DynamicCast<LrWpanSpectrumSignalParameters>(params),
+                               frame,
+                               followed ? AddresseeOf(*frame) : std::nullopt,
                                Integral(*params->psd),
                                now,
-                               params->duration.GetTimeStep(),
                                now});
 }
 
@@ -121,26 +179,49 @@ NeighbourChannel::Air::Carry(uint32_t to, double gain, const Time& delay, bool d
 {
     Transmission& transmission = m_transmissions.back();
     const int64_t now = transmission.start;
-    const Signal signal{m_first + m_transmissions.size() - 1,
-                        now + delay.GetTimeStep(),
-                        gain,
-                        decodable};
-    transmission.lastEnd = std::max(transmission.lastEnd, signal.arrival + transmission.duration);
+    const int64_t arrival = now + delay.GetTimeStep();
+    Signal signal{m_first + m_transmissions.size() - 1,
+                  arrival,
+                  arrival + transmission.params->duration.GetTimeStep(),
+                  gain,
+                  gain * transmission.watts,
+                  decodable};
+    transmission.lastEnd = std::max(transmission.lastEnd, signal.end);
 
     Ear& ear = m_ears[to];
-    if (ear.attention == Attention::EVERYTHING || ear.eager ||
-        (ear.attention == Attention::FRAMES &&
-         (now <= ear.receivingUntil || MayLockOn(to, signal))))
+    bool needed = ear.attention == Attention::EVERYTHING || ear.eager;
+    if (!needed && ear.attention != Attention::NOTHING)
     {
-        Schedule(to, signal, now);
-        return;
+        const bool audible = decodable && signal.watts >= LEAST_AUDIBLE_W;
+        signal.overheard = audible && IsBystander(to);
+        needed =
+            now <= ear.receivingUntil || (audible && !signal.overheard && MayLockOn(to, signal));
     }
-    if (ear.backlog.size() == ear.backlog.capacity())
+    needed ? Schedule(to, signal, now) : ear.backlog.Add(signal, now);
+}
+
+bool
+NeighbourChannel::Air::IsBystander(uint32_t to)
+{
+    const Transmission& transmission = m_transmissions.back();
+    Ear& ear = m_ears[to];
+    if (!transmission.addressee || ear.attention != Attention::OWN_FRAMES ||
+        transmission.start <= ear.givenUntil)
     {
-        std::erase_if(ear.backlog,
-                      [this](const Signal& old) { return old.transmission < m_first; });
+        return false;
     }
-    ear.backlog.push_back(signal);
+    if (!ear.idleAs)
+    {
+        const lrwpan::LrWpanPhy& phy = *m_radios[to].lrWpan;
+        if (!IsIdleAndUnwatched(phy) || phy.GetCurrentChannelNum() != m_channelNumber)
+        {
+            return false;
+        }
+        const auto device = DynamicCast<lrwpan::LrWpanNetDevice>(phy.GetDevice());
+        ear.idleAs = device->GetMac()->GetShortAddress().ConvertToInt();
+        ear.backlog.noise = GetNoise(phy);
+    }
+    return ear.idleAs != transmission.addressee;
 }
 
 const NeighbourChannel::Air::Transmission&
@@ -152,20 +233,15 @@ NeighbourChannel::Air::TransmissionOf(const Signal& signal) const
 bool
 NeighbourChannel::Air::MayLockOn(uint32_t to, const Signal& signal) const
 {
-    const Transmission& transmission = TransmissionOf(signal);
-    const double watts = transmission.watts * signal.gain;
-    if (!signal.decodable || !transmission.frame ||
-        watts < LOCK_SHARE_OF_SENSITIVITY * BEST_SENSITIVITY_W)
-    {
-        return false;
-    }
     const auto& phy = m_radios[to].lrWpan;
-    return !phy || watts >= LOCK_SHARE_OF_SENSITIVITY * GetSensitivity(*phy);
+    return signal.decodable && TransmissionOf(signal).frame &&
+           (!phy || signal.watts >= LOCK_SHARE_OF_SENSITIVITY * GetSensitivity(*phy));
 }
 
 void
 NeighbourChannel::Air::Schedule(uint32_t to, const Signal& signal, int64_t now)
 {
+    m_ears[to].givenUntil = std::max(m_ears[to].givenUntil, signal.end);
     EventImpl* const arrival = new Arrival(*this, to, signal);
     Simulator::ScheduleWithContext(m_radios[to].node, TimeStep(signal.arrival - now), arrival);
 }
@@ -173,79 +249,72 @@ NeighbourChannel::Air::Schedule(uint32_t to, const Signal& signal, int64_t now)
 void
 NeighbourChannel::Air::Arrive(uint32_t to, const Signal& signal)
 {
-    const Transmission& transmission = TransmissionOf(signal);
-    const int64_t end = signal.arrival + transmission.duration;
-    Ear& ear = m_ears[to];
-    Radio& radio = m_radios[to];
+    const auto& phy = m_radios[to].lrWpan;
     const bool lockable = MayLockOn(to, signal);
     if (lockable)
     {
         CatchUp(to, signal.transmission);
-        ear.receivingUntil = std::max(ear.receivingUntil, end);
     }
-    const bool clean = m_capture || Collide(radio, signal.decodable, signal.arrival, end);
-    if (!signal.decodable || !clean)
+    const bool locking = lockable && (!phy || IsListening(*phy));
+    if (locking)
     {
-        Disturb(to, signal, transmission.duration);
-        return;
+        m_ears[to].receivingUntil = std::max(m_ears[to].receivingUntil, signal.end);
     }
-    // A PHY writes only to the packet of a frame that it locks on to.
-    const bool shared = transmission.frame && radio.lrWpan && !ear.eager &&
-                        (!lockable || !IsListening(*radio.lrWpan));
-    const auto params = shared ? ShareFrame(*transmission.frame) : transmission.params->Copy();
-    *params->psd *= signal.gain;
-    radio.phy->StartRx(params);
+    const bool alone = m_capture || Collide(to, signal);
+    const bool shared = phy && !locking && TransmissionOf(signal).frame;
+    const Form frame = shared ? Form::SHARED_FRAME : Form::FRAME;
+    Give(to, signal, signal.decodable && alone ? frame : Form::NOISE, signal.arrival);
 }
 
 void
 NeighbourChannel::Air::CatchUp(uint32_t to, uint64_t before)
 {
-    std::vector<Signal>& backlog = m_ears[to].backlog;
-    if (backlog.empty())
+    Ear& ear = m_ears[to];
+    if (ear.backlog.IsClear())
     {
         return;
     }
     const int64_t now = Now();
-    for (const Signal& signal : backlog)
+    ear.backlog.Pay({now, before}, m_debt);
+    UseRandomNumbers(*m_radios[to].lrWpan, m_debt.draws);
+    for (const Signal& signal : m_debt.onAir)
     {
-        if (signal.transmission < m_first)
+        ear.givenUntil = std::max(ear.givenUntil, signal.end);
+        if (signal.overheard)
         {
-            continue;
+            ear.receivingUntil = signal.end;
         }
-        const int64_t end = signal.arrival + TransmissionOf(signal).duration;
-        if (std::pair(signal.arrival, signal.transmission) > std::pair(now, before))
-        {
-            Schedule(to, signal, now);
-        }
-        else if (end > now)
-        {
-            m_radios[to].busyUntil = std::max(m_radios[to].busyUntil, end);
-            Disturb(to, signal, end - now);
-        }
+        Give(to, signal, signal.overheard ? Form::FRAME : Form::NOISE, now);
     }
-    backlog.clear();
+    for (const Signal& signal : m_debt.underWay)
+    {
+        Schedule(to, signal, now);
+    }
 }
 
 bool
-NeighbourChannel::Air::Collide(Radio& radio, bool decodable, int64_t now, int64_t end)
+NeighbourChannel::Air::Collide(uint32_t to, const Signal& signal)
 {
-    if (radio.lrWpan && now < radio.cleanUntil)
+    Radio& radio = m_radios[to];
+    if (radio.lrWpan && signal.arrival < radio.cleanUntil)
     {
         // At the frame's last moment, since the PHY may not have locked on to it yet.
-        Simulator::Schedule(TimeStep(radio.cleanUntil - now - 1),
+        Simulator::Schedule(TimeStep(radio.cleanUntil - signal.arrival - 1),
                             [phy = radio.lrWpan] { SpoilReception(*phy); });
     }
-    const bool quiet = now >= radio.busyUntil;
-    radio.busyUntil = std::max(radio.busyUntil, end);
-    radio.cleanUntil = decodable && quiet ? end : 0;
-    return quiet;
+    const bool alone = m_ears[to].backlog.Occupy(signal);
+    radio.cleanUntil = signal.decodable && alone ? signal.end : 0;
+    return alone;
 }
 
 void
-NeighbourChannel::Air::Disturb(uint32_t to, const Signal& signal, int64_t left) const
+NeighbourChannel::Air::Give(uint32_t to, const Signal& signal, Form form, int64_t now)
 {
-    const auto params = Create<SpectrumSignalParameters>(*TransmissionOf(signal).params);
-    params->duration = TimeStep(left);
+    const Transmission& sent = TransmissionOf(signal);
+    const auto params = form == Form::NOISE ? Create<SpectrumSignalParameters>(*sent.params)
+                        : form == Form::SHARED_FRAME ? ShareFrame(*sent.frame)
+                                                     : sent.params->Copy();
+    params->duration = TimeStep(signal.end - now);
     *params->psd *= signal.gain;
     m_radios[to].phy->StartRx(params);
 }

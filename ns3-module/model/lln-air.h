@@ -5,6 +5,7 @@
 
 // Private to the module: the half of NeighbourChannel that hands signals to the radios.
 
+#include "lln-backlog.h"
 #include "lln-neighbour-channel.h"
 
 #include "ns3/lr-wpan-phy.h"
@@ -19,10 +20,10 @@ namespace ns3::lln
 /**
  * The signals on their way to the radios.
  *
- * Most signals reach a radio that cannot lock on to them, since they are too weak or it is asleep.
- * They matter only if it starts to receive or to assess the channel before they end. So they wait
- * in the radio's backlog, at the cost of no event, and the PHY is given what is left of them at
- * that moment. From then on it knows what it would have known with every signal given at once.
+ * Most signals are of no use to the radio that they reach: they are too weak, it is asleep, or they
+ * are for another node. They matter only if it starts to receive or to assess the channel before
+ * they end. So they wait in the radio's Backlog, at the cost of no event, and the PHY is given what
+ * is left of them at that moment. From then on it is where it would have been.
  */
 class NeighbourChannel::Air
 {
@@ -30,14 +31,14 @@ class NeighbourChannel::Air
     /// Adds the radio with the next index.
     void Add(Ptr<SpectrumPhy> phy);
 
-    /// Reads what may have changed about a radio.
-    void Inspect(uint32_t radio, uint32_t node);
-
-    /// Sets whether a frame can survive an overlap.
-    void SetCapture(bool capture);
+    /// Sets whether a frame can survive an overlap, and has all radios looked at again.
+    void Reset(bool capture);
 
     /// Notes what a radio attends to from now on.
     void SetAttention(uint32_t radio, Attention attention);
+
+    /// For how long a radio has been receiving frames that its PHY was not given.
+    Time GetOverheard(uint32_t radio);
 
     /// Starts a transmission.
     void Begin(Ptr<SpectrumSignalParameters> params);
@@ -46,33 +47,28 @@ class NeighbourChannel::Air
     void Carry(uint32_t to, double gain, const Time& delay, bool decodable);
 
   private:
+    using Signal = Backlog::Signal;
+
     /// A transmission. Times here are in ns-3's time steps.
     struct Transmission
     {
         Ptr<SpectrumSignalParameters> params;
         Ptr<lrwpan::LrWpanSpectrumSignalParameters> frame; ///< The same, if it is a frame.
+        std::optional<uint16_t> addressee; ///< If no idle MAC but that one would take it.
         double watts;
         int64_t start;
-        int64_t duration;
         int64_t lastEnd; ///< When it ends at the furthest radio.
-    };
-
-    /// A transmission as one radio gets it.
-    struct Signal
-    {
-        uint64_t transmission; ///< Its number.
-        int64_t arrival;
-        double gain;
-        bool decodable;
     };
 
     /// What every signal reads of a radio, apart so that many fit in the cache.
     struct Ear
     {
-        std::vector<Signal> backlog{};
-        int64_t receivingUntil{-1}; ///< When the last frame that it may have locked on to ends.
+        Backlog backlog{};
+        int64_t receivingUntil{-1}; ///< When the last frame that the PHY may be locked on to ends.
+        int64_t givenUntil{-1};     ///< When the last signal that the PHY was given ends.
         Attention attention{Attention::EVERYTHING};
-        bool eager{false}; ///< Whether nothing may wait, whatever it attends to.
+        bool eager{false};                ///< Whether nothing may wait, whatever it attends to.
+        std::optional<uint16_t> idleAs{}; ///< Its address, while it is known to be idle.
     };
 
     /// The rest of a radio.
@@ -81,30 +77,47 @@ class NeighbourChannel::Air
         Ptr<SpectrumPhy> phy;
         Ptr<lrwpan::LrWpanPhy> lrWpan; ///< The same, if it is one.
         uint32_t node{0};
-        int64_t busyUntil{0};  ///< When the last signal here ends.
         int64_t cleanUntil{0}; ///< When the frame that nothing overlaps ends.
     };
 
     class Arrival;
 
+    /// Reads what may have changed about the radios.
+    void Inspect();
     const Transmission& TransmissionOf(const Signal& signal) const;
+    /// Whether the backlog may stand in for the PHY, for the transmission that was begun last.
+    bool IsBystander(uint32_t to);
     /// False only if the radio is sure not to lock on, even with nothing else on air.
     bool MayLockOn(uint32_t to, const Signal& signal) const;
     void Schedule(uint32_t to, const Signal& signal, int64_t now);
     void Arrive(uint32_t to, const Signal& signal);
     /// Empties a backlog. Of signals that arrive just now, those numbered below `before` are there.
     void CatchUp(uint32_t to, uint64_t before);
-    /// Without capture: spoils what the signal overlaps, and returns whether it meets a quiet
-    /// radio.
-    static bool Collide(Radio& radio, bool decodable, int64_t now, int64_t end);
-    /// Gives a PHY a signal that it takes for pure interference, from now until `left` has passed.
-    void Disturb(uint32_t to, const Signal& signal, int64_t left) const;
+    /// Without capture: spoils what the signal overlaps, and returns whether it is alone.
+    bool Collide(uint32_t to, const Signal& signal);
+
+    /// How a PHY is given a signal.
+    enum class Form
+    {
+        NOISE,        ///< As pure interference.
+        SHARED_FRAME, ///< With the sender's packet, for a PHY that will not lock on and write to
+                      ///< it.
+        FRAME,        ///< With a packet of its own.
+    };
+
+    /// Gives a PHY what is left of a signal.
+    void Give(uint32_t to, const Signal& signal, Form form, int64_t now);
 
     std::vector<Ear> m_ears;
     std::vector<Radio> m_radios;
     std::deque<Transmission> m_transmissions; ///< From the oldest that may still be on air.
     uint64_t m_first{0};                      ///< The number of that one.
     bool m_capture{true};
+    bool m_inspected{false};
+    bool m_anyOwnFrames{false};             ///< Whether addressees are worth reading.
+    std::optional<uint8_t> m_channelNumber; ///< Of the first transmission.
+    bool m_oneChannel{true}; ///< Whether all have been frames on it, as a backlog's sums assume.
+    Backlog::Debt m_debt;    ///< Kept for its memory.
 };
 
 } // namespace ns3::lln

@@ -6,6 +6,7 @@
 #include "lln-neighbour-channel.h"
 #include "lln-tags.h"
 
+#include "ns3/boolean.h"
 #include "ns3/lr-wpan-csmaca.h"
 
 namespace ns3::lln
@@ -16,10 +17,19 @@ NS_OBJECT_ENSURE_REGISTERED(CsmaMac);
 TypeId
 CsmaMac::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::lln::CsmaMac")
-                            .SetParent<MeteredMac>()
-                            .SetGroupName("Lln")
-                            .AddConstructor<CsmaMac>();
+    static TypeId tid =
+        TypeId("ns3::lln::CsmaMac")
+            .SetParent<MeteredMac>()
+            .SetGroupName("Lln")
+            .AddConstructor<CsmaMac>()
+            .AddAttribute(
+                "Overhear",
+                "Whether ns-3's PHY and MAC get the frames for other nodes while the radio "
+                "is idle. If not, results are the same and come several times faster, but "
+                "their trace sources miss those frames.",
+                BooleanValue(true),
+                MakeBooleanAccessor(&CsmaMac::SetOverhear, &CsmaMac::GetOverhear),
+                MakeBooleanChecker());
     return tid;
 }
 
@@ -76,10 +86,10 @@ CsmaMac::Transmit(Ptr<Packet> payload, Mac16Address to)
 void
 CsmaMac::PowerOff()
 {
+    NeighbourChannel::Attend(m_mac->GetPhy(), NeighbourChannel::Attention::NOTHING);
     CutPower(*m_mac);
     m_fresh = true;
     SetPower(RadioPower::OFF);
-    Attend(lrwpan::MAC_IDLE);
 }
 
 void
@@ -101,17 +111,32 @@ void
 CsmaMac::Attend(lrwpan::MacState state)
 {
     using enum NeighbourChannel::Attention;
-    const auto awake = state == lrwpan::MAC_CSMA ? EVERYTHING : FRAMES;
-    NeighbourChannel::Attend(m_mac->GetPhy(), GetPower() == RadioPower::OFF ? NOTHING : awake);
+    m_state = state;
+    if (m_mac && GetPower() != RadioPower::OFF)
+    {
+        const auto listening = state == lrwpan::MAC_IDLE && !m_overhear ? OWN_FRAMES : FRAMES;
+        NeighbourChannel::Attend(m_mac->GetPhy(),
+                                 state == lrwpan::MAC_CSMA ? EVERYTHING : listening);
+    }
 }
 
 void
-CsmaMac::OnMacState(lrwpan::MacState before, lrwpan::MacState state)
+CsmaMac::SetOverhear(bool overhear)
 {
-    if ((before == lrwpan::MAC_CSMA) != (state == lrwpan::MAC_CSMA))
-    {
-        Attend(state);
-    }
+    m_overhear = overhear;
+    Attend(m_state);
+}
+
+bool
+CsmaMac::GetOverhear() const
+{
+    return m_overhear;
+}
+
+void
+CsmaMac::OnMacState(lrwpan::MacState, lrwpan::MacState state)
+{
+    Attend(state);
 }
 
 void

@@ -28,6 +28,8 @@ class CsmaMac : public MeteredMac
     void DoDispose() override;
     /// Tells the channel what the radio needs while the stock MAC is in that state.
     void Attend(lrwpan::MacState state);
+    void SetOverhear(bool overhear);
+    bool GetOverhear() const;
     void OnMacState(lrwpan::MacState before, lrwpan::MacState state);
     void OnPhyRxEnd(Ptr<const Packet> frame, double lqi);
     void OnMacTx(Ptr<const Packet> frame);
@@ -38,13 +40,15 @@ class CsmaMac : public MeteredMac
     Ptr<lrwpan::LrWpanNetDevice> m_device;
     Ptr<lrwpan::LrWpanMac> m_mac;
     Client* m_client{nullptr};
-    Ptr<UniformRandomVariable> m_random; ///< Draws the first sequence number after a boot.
-    bool m_fresh{true};                  ///< Whether nothing was sent since the boot.
-    Mac16Address m_to;                   ///< The addressee of the frame in hand.
-    uint8_t m_attempts{0};               ///< How often the frame in hand has been on air.
-    bool m_falseAck{false};              ///< Whether the last acknowledgement was for another.
-    Mac16Address m_lastSender;           ///< The sender of the last data frame.
-    double m_rssiDbm{0};                 ///< The power of the last frame.
+    bool m_overhear{true};
+    lrwpan::MacState m_state{lrwpan::MAC_IDLE}; ///< The stock MAC's.
+    Ptr<UniformRandomVariable> m_random;        ///< Draws the first sequence number after a boot.
+    bool m_fresh{true};                         ///< Whether nothing was sent since the boot.
+    Mac16Address m_to;                          ///< The addressee of the frame in hand.
+    uint8_t m_attempts{0};                      ///< How often the frame in hand has been on air.
+    bool m_falseAck{false};    ///< Whether the last acknowledgement was for another.
+    Mac16Address m_lastSender; ///< The sender of the last data frame.
+    double m_rssiDbm{0};       ///< The power of the last frame.
 };
 
 } // namespace ns3::lln

@@ -3,6 +3,7 @@
 #include "lln-energy-model.h"
 
 #include "lln-fail.h"
+#include "lln-neighbour-channel.h"
 
 #include "ns3/double.h"
 #include "ns3/simulator.h"
@@ -68,6 +69,7 @@ RadioEnergyModel::Attach(Ptr<Link> link)
     }
     link->AggregateObject(this);
     m_node = link->GetDevice()->GetNode()->GetId();
+    m_phy = link->GetDevice()->GetPhy();
     m_since = Simulator::Now();
     mac->TraceConnectWithoutContext("Power", MakeCallback(&RadioEnergyModel::OnPower, this));
     link->GetDevice()->GetPhy()->TraceConnectWithoutContext(
@@ -81,6 +83,7 @@ RadioEnergyModel::DoDispose()
 {
     m_watch.Cancel();
     m_source = nullptr;
+    m_phy = nullptr;
     m_setPower.Nullify();
     DeviceEnergyModel::DoDispose();
 }
@@ -139,7 +142,7 @@ RadioEnergyModel::ChangeState(int state)
     const Time now = Simulator::Now();
     m_times[m_state] += now - m_since;
     m_state = static_cast<State>(state);
-    m_joules = GetTotalEnergyConsumption();
+    m_joules = GetMetered();
     m_since = now;
     const double watts = m_state == OFF || m_empty ? 0 : GetPowerIn(m_state);
     if (watts == m_watts)
@@ -196,8 +199,8 @@ RadioEnergyModel::HandleEnergyDepletion()
     if (!std::exchange(m_empty, true))
     {
         m_death = m_death.value_or(Simulator::Now());
-        m_times[m_state] = GetTimeIn(m_state);
-        m_joules = GetTotalEnergyConsumption();
+        m_times[m_state] += Simulator::Now() - m_since;
+        m_joules = GetMetered();
         m_since = Simulator::Now();
         m_watts = 0;
         Switch(false);
@@ -238,15 +241,36 @@ RadioEnergyModel::DoGetCurrentA() const
 }
 
 double
-RadioEnergyModel::GetTotalEnergyConsumption() const
+RadioEnergyModel::GetMetered() const
 {
     return m_joules + m_watts * 1e-9 * (Simulator::Now() - m_since).GetNanoSeconds();
 }
 
 Time
+RadioEnergyModel::GetOverheard() const
+{
+    return m_phy ? NeighbourChannel::GetOverheard(m_phy) : Time();
+}
+
+double
+RadioEnergyModel::GetTotalEnergyConsumption() const
+{
+    const double extra = (GetPowerIn(RX) - GetPowerIn(LISTEN)) * GetOverheard().GetSeconds();
+    if (extra != 0 && m_source)
+    {
+        Fail("the battery of node " + std::to_string(m_node) +
+             " was not charged for overheard frames; leave CsmaMac::Overhear on");
+    }
+    return GetMetered() + extra;
+}
+
+Time
 RadioEnergyModel::GetTimeIn(State state) const
 {
-    return m_times[state] + (state == m_state ? Simulator::Now() - m_since : Time());
+    const Time overheard = state == RX       ? GetOverheard()
+                           : state == LISTEN ? Time() - GetOverheard()
+                                             : Time();
+    return m_times[state] + overheard + (state == m_state ? Simulator::Now() - m_since : Time());
 }
 
 Time

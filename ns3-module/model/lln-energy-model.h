@@ -68,6 +68,10 @@ class RadioEnergyModel : public energy::DeviceEnergyModel
   private:
     double DoGetCurrentA() const override;
     double GetVoltage() const;
+    /// The energy by the states that the PHY has reported.
+    double GetMetered() const;
+    /// For how long the PHY reported listening while a frame for another node kept the radio busy.
+    Time GetOverheard() const;
     void OnPower(RadioPower power);
     void OnPhyState(Time now, lrwpan::PhyEnumeration before, lrwpan::PhyEnumeration after);
     /// Makes sure of a look at the source by the time that it runs out.
@@ -80,6 +84,7 @@ class RadioEnergyModel : public energy::DeviceEnergyModel
     double m_listenCurrentA;
     double m_sleepCurrentA;
     Ptr<energy::EnergySource> m_source;
+    Ptr<lrwpan::LrWpanPhy> m_phy;
     Callback<void, bool> m_setPower;
     uint32_t m_node{0};
     RadioPower m_power{RadioPower::OFF};

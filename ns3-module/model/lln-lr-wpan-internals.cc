@@ -2,10 +2,13 @@
 
 #include "lln-lr-wpan-internals.h"
 
+#include "ns3/error-model.h"
 #include "ns3/lr-wpan-csmaca.h"
+#include "ns3/lr-wpan-error-model.h"
 #include "ns3/lr-wpan-spectrum-signal-parameters.h"
 #include "ns3/lr-wpan-spectrum-value-helper.h"
 #include "ns3/packet.h"
+#include "ns3/random-variable-stream.h"
 #include "ns3/spectrum-value.h"
 
 #include <cmath>
@@ -44,6 +47,12 @@ LLN_EXPOSE(EndOfTx, LrWpanPhy::m_pdDataRequest);
 LLN_EXPOSE(CcaPeak, LrWpanPhy::m_ccaPeakPower);
 LLN_EXPOSE(Sensitivity, LrWpanPhy::m_rxSensitivity);
 LLN_EXPOSE(DropTrace, LrWpanPhy::m_phyRxDropTrace);
+LLN_EXPOSE(BeginTrace, LrWpanPhy::m_phyRxBeginTrace);
+LLN_EXPOSE(Turnaround, LrWpanPhy::m_setTRXState);
+LLN_EXPOSE(Noise, LrWpanPhy::m_noise);
+LLN_EXPOSE(Random, LrWpanPhy::m_random);
+LLN_EXPOSE(Errors, LrWpanPhy::m_errorModel);
+LLN_EXPOSE(LaterErrors, LrWpanPhy::m_postReceptionErrorModel);
 LLN_EXPOSE(Dsn, LrWpanMac::m_macDsn);
 LLN_EXPOSE(MacState, LrWpanMac::m_macState);
 LLN_EXPOSE(Csma, LrWpanMac::m_csmaCa);
@@ -75,6 +84,29 @@ bool
 IsListening(const LrWpanPhy& phy)
 {
     return (phy.*Member(PhyState{})).Get() == lrwpan::IEEE_802_15_4_PHY_RX_ON;
+}
+
+bool
+IsIdleAndUnwatched(const LrWpanPhy& phy)
+{
+    return IsListening(phy) && !(phy.*Member(Turnaround{})).IsPending() &&
+           (phy.*Member(BeginTrace{})).IsEmpty() && !(phy.*Member(LaterErrors{}));
+}
+
+double
+GetNoise(const LrWpanPhy& phy)
+{
+    return lrwpan::LrWpanSpectrumValueHelper::TotalAvgPower(phy.*Member(Noise{}),
+                                                            phy.GetCurrentChannelNum());
+}
+
+void
+UseRandomNumbers(LrWpanPhy& phy, uint64_t count)
+{
+    for (; count > 0 && phy.*Member(Errors{}); --count)
+    {
+        (phy.*Member(Random{}))->GetValue();
+    }
 }
 
 bool

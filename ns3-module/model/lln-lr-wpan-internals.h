@@ -26,6 +26,15 @@ void RepairDeafness(Ptr<lrwpan::LrWpanPhy> phy);
 /// Whether a PHY is in RX_ON.
 bool IsListening(const lrwpan::LrWpanPhy& phy);
 
+/// Whether a PHY will stay in RX_ON, and neither PhyRxBegin nor an error model sees what it gets.
+bool IsIdleAndUnwatched(const lrwpan::LrWpanPhy& phy);
+
+/// A PHY's noise, in watts.
+double GetNoise(const lrwpan::LrWpanPhy& phy);
+
+/// Draws the numbers with which a PHY would have judged that many pieces of frames.
+void UseRandomNumbers(lrwpan::LrWpanPhy& phy, uint64_t count);
+
 /// Whether anything is connected to a PHY's PhyRxDrop trace source.
 bool TracesDrops(const lrwpan::LrWpanPhy& phy);
 

@@ -54,14 +54,27 @@ NeighbourChannel::NeighbourChannel()
 
 NeighbourChannel::~NeighbourChannel() = default;
 
+NeighbourChannel*
+NeighbourChannel::Of(const Ptr<lrwpan::LrWpanPhy>& phy)
+{
+    const auto channel = dynamic_cast<NeighbourChannel*>(PeekPointer(phy->GetChannel()));
+    return channel && channel->m_air ? channel : nullptr;
+}
+
 void
 NeighbourChannel::Attend(Ptr<lrwpan::LrWpanPhy> phy, Attention attention)
 {
-    if (const auto channel = DynamicCast<NeighbourChannel>(phy->GetChannel());
-        channel && channel->m_air)
+    if (const auto channel = Of(phy))
     {
         channel->m_air->SetAttention(channel->IndexOf(phy), attention);
     }
+}
+
+Time
+NeighbourChannel::GetOverheard(Ptr<lrwpan::LrWpanPhy> phy)
+{
+    const auto channel = Of(phy);
+    return channel ? channel->m_air->GetOverheard(channel->IndexOf(phy)) : Time();
 }
 
 void
@@ -172,6 +185,10 @@ NeighbourChannel::OnCourseChange(Ptr<const MobilityModel>)
 void
 NeighbourChannel::Survey()
 {
+    if (m_surveyed && Simulator::Now() < m_nextChange)
+    {
+        return;
+    }
     if (m_spectrumPropagationLoss || m_phasedArraySpectrumPropagationLoss)
     {
         Fail("NeighbourChannel takes no spectrum loss model; use SingleModelSpectrumChannel");
@@ -205,14 +222,13 @@ NeighbourChannel::Survey()
             }
         }
         radio.reaches.reset();
-        m_air->Inspect(m_ends.size(), node->GetId());
         if (radio.listening)
         {
             (radio.fixed ? m_fixed : m_moving).push_back(m_ends.size());
         }
         m_ends.push_back({node->GetId(), radio.mobility->GetPosition()});
     }
-    m_air->SetCapture(m_model->HasCapture());
+    m_air->Reset(m_model->HasCapture());
     m_surveyed = true;
     m_nextChange = m_model->GetNextChange();
 }
@@ -254,10 +270,6 @@ template <typename Visit>
 void
 NeighbourChannel::ForEachReach(uint32_t from, Visit visit)
 {
-    if (!m_surveyed || Simulator::Now() >= m_nextChange)
-    {
-        Survey();
-    }
     for (const uint32_t index : m_moving)
     {
         m_ends[index].position = m_radios[index].mobility->GetPosition();
@@ -278,7 +290,9 @@ NeighbourChannel::GetNeighbours(Ptr<SpectrumPhy> phy, double maxLossDb)
 {
     std::vector<uint32_t> nodes;
     const double leastGain = GainOf(maxLossDb);
-    ForEachReach(IndexOf(phy), [&](const Reach& reach) {
+    const uint32_t from = IndexOf(phy);
+    Survey();
+    ForEachReach(from, [&](const Reach& reach) {
         if (reach.decodable && reach.success > 0 && reach.gain >= leastGain)
         {
             nodes.push_back(m_ends[reach.radio].node);
@@ -299,6 +313,7 @@ NeighbourChannel::StartTx(Ptr<SpectrumSignalParameters> params)
         return;
     }
     const uint32_t from = IndexOf(params->txPhy);
+    Survey();
     m_air->Begin(params);
     ForEachReach(from, [&](const Reach& reach) { Carry(params, from, reach); });
 }

@@ -33,6 +33,7 @@ class NeighbourChannel : public SpectrumChannel
     enum class Attention : uint8_t
     {
         NOTHING,    ///< It is off.
+        OWN_FRAMES, ///< As FRAMES, and it would discard acknowledgements and frames for others.
         FRAMES,     ///< It listens, but will not measure the channel.
         EVERYTHING, ///< It may measure the channel. Radios start so.
     };
@@ -43,6 +44,8 @@ class NeighbourChannel : public SpectrumChannel
 
     /// Says what a radio attends to from now on, if it is on a channel of this type.
     static void Attend(Ptr<lrwpan::LrWpanPhy> phy, Attention attention);
+    /// For how long a radio has been receiving frames that its PHY was spared.
+    static Time GetOverheard(Ptr<lrwpan::LrWpanPhy> phy);
 
     /// Sets the radio model.
     void SetModel(Ptr<RadioModel> model);
@@ -88,9 +91,11 @@ class NeighbourChannel : public SpectrumChannel
         std::optional<std::vector<Reach>> reaches{}; ///< The paths to fixed radios, if it is fixed.
     };
 
+    /// The channel of a radio, if it is of this type and in use.
+    static NeighbourChannel* Of(const Ptr<lrwpan::LrWpanPhy>& phy);
     int64_t DoAssignStreams(int64_t stream) override;
     uint32_t IndexOf(Ptr<SpectrumPhy> phy);
-    /// Reads all positions, and forgets all paths.
+    /// If anything has changed: reads all positions, and forgets all paths.
     void Survey();
     void OnCourseChange(Ptr<const MobilityModel> mobility);
     /// Calls `visit` with each path from a radio.

@@ -2,6 +2,7 @@
 
 #include "world.h"
 
+#include "ns3/boolean.h"
 #include "ns3/lln-radio-helper.h"
 #include "ns3/lln-world-helper.h"
 #include "ns3/lr-wpan-phy.h"
@@ -29,6 +30,15 @@ World::World(const Plan& plan)
     paths = helper.GetPaths();
     paths->AssignStreams(CHANNEL_STREAMS);
     RadioHelper::AssignStreams(radios, RADIO_STREAMS);
+    const Record& energy = plan.One("energy");
+    // A battery has to be charged for a frame as it arrives.
+    const bool overhear = energy.Has("battery") && energy.Has("rx_current") &&
+                          energy.GetNumber("rx_current") != energy.GetNumber("listen_current");
+    for (auto device = radios.Begin(); device != radios.End(); ++device)
+    {
+        (*device)->GetObject<Link>()->GetMac()->SetAttributeFailSafe("Overhear",
+                                                                     BooleanValue(overhear));
+    }
     linkBudgetDb = radio.Has("tx_power") ? radio.GetNumber("tx_power") -
                                                radio.GetNumber("sensitivity") + BELOW_SENSITIVITY_DB
                                          : RadioHelper::DEFAULT_MAX_LOSS_DB;

@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0-only
+
+// Keeping signals back from a radio changes nothing that it does.
+
+#include "lln-test-support.h"
+
+#include "ns3/boolean.h"
+#include "ns3/double.h"
+#include "ns3/lln-energy-helper.h"
+#include "ns3/lln-radio-helper.h"
+#include "ns3/lr-wpan-phy.h"
+#include "ns3/simulator.h"
+
+#include <sstream>
+
+namespace ns3::lln::test
+{
+namespace
+{
+
+/// What happened under a load.
+struct Story
+{
+    std::string text; ///< Every reception and outcome, and each radio's time in RX.
+    uint64_t receptions{0};
+    uint64_t missed{0}; ///< The calls of PhyRxDrop.
+    uint64_t events{0};
+};
+
+/// A busy grid with unicasts, broadcasts and reboots. Watching PhyRxDrop lets no signal wait.
+Story
+Tell(const RadioHelper& helper, bool watched)
+{
+    constexpr uint32_t SIDE = 6;
+    std::vector<Vector> places;
+    for (uint32_t i = 0; i < SIDE * SIDE; ++i)
+    {
+        places.emplace_back(60.0 * (i % SIDE), 60.0 * (i / SIDE), 0);
+    }
+    const auto radios = helper.Install(NodesAt(places));
+    int64_t stream = helper.GetChannel()->AssignStreams(0);
+    stream += RadioHelper::AssignStreams(radios, stream);
+    EnergyHelper().Install(radios);
+
+    Story story;
+    std::vector<std::ostringstream> lines(radios.GetN());
+    const auto linkOf = [&](uint32_t i) { return radios.Get(i)->GetObject<Link>(); };
+    for (uint32_t i = 0; i < radios.GetN(); ++i)
+    {
+        linkOf(i)->SetReceiver([&, i](const Mac::Reception& frame) {
+            ++story.receptions;
+            lines[i] << Simulator::Now() << frame.from << +frame.signal.lqi;
+        });
+        if (watched)
+        {
+            linkOf(i)->GetDevice()->GetPhy()->TraceConnectWithoutContext(
+                "PhyRxDrop",
+                Callback<void, Ptr<const Packet>>([&](auto) { ++story.missed; }));
+        }
+    }
+    const auto random = CreateObject<UniformRandomVariable>();
+    random->SetStream(stream);
+    for (int step = 0; step < 600; ++step)
+    {
+        RunFor(random->GetValue(0, 0.008));
+        const uint32_t from = random->GetInteger(0, radios.GetN() - 2);
+        const auto to = step % 5 == 0 ? Mac16Address::GetBroadcast() : Mac16Address(from + 2);
+        linkOf(from)->PowerOn();
+        linkOf(from)->Send(Create<Packet>(random->GetInteger(1, 110)), to, [&, from](auto outcome) {
+            lines[from] << Simulator::Now() << int(outcome.status) << +outcome.attempts;
+        });
+        if (step % 20 == 0)
+        {
+            linkOf(random->GetInteger(0, radios.GetN() - 1))->PowerOff();
+        }
+    }
+    for (uint32_t i = 0; i < radios.GetN(); ++i)
+    {
+        const auto meter = radios.Get(i)->GetObject<RadioEnergyModel>();
+        lines[i] << meter->GetTimeIn(RadioEnergyModel::RX)
+                 << meter->GetTimeIn(RadioEnergyModel::LISTEN);
+        story.text += lines[i].str() + '\n';
+    }
+    story.events = Simulator::GetEventCount();
+    Simulator::Destroy();
+    return story;
+}
+
+LLN_TEST("air", EveryRadioDoesTheSameWithFewerEvents)
+{
+    for (const bool disk : {false, true})
+    {
+        for (const bool asleep : {false, true})
+        {
+            const auto make = [&] {
+                RadioHelper helper;
+                if (disk)
+                {
+                    helper.SetModel("ns3::lln::UnitDiskModel",
+                                    "Range",
+                                    DoubleValue(90),
+                                    "InterferenceRange",
+                                    DoubleValue(130),
+                                    "SuccessRx",
+                                    DoubleValue(0.7));
+                }
+                asleep ? helper.SetMac("ns3::lln::LplMac")
+                       : helper.SetMac("ns3::lln::CsmaMac", "Overhear", BooleanValue(false));
+                return helper;
+            };
+            const Story eager = Tell(make(), true);
+            const Story lazy = Tell(make(), false);
+            NS_TEST_EXPECT_MSG_EQ((lazy.text == eager.text),
+                                  true,
+                                  "unit disk " << disk << ", asleep " << asleep);
+            LLN_EXPECT(eager.receptions > 20 && eager.missed > 1000);
+            LLN_EXPECT(lazy.events < eager.events * 0.8);
+        }
+    }
+}
+
+} // namespace
+} // namespace ns3::lln::test

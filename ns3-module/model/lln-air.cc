@@ -175,11 +175,11 @@ NeighbourChannel::Air::Begin(Ptr<SpectrumSignalParameters> params)
 }
 
 void
-NeighbourChannel::Air::Carry(uint32_t to, double gain, const Time& delay, bool decodable)
+NeighbourChannel::Air::Carry(uint32_t to, double gain, int64_t delay, bool decodable)
 {
     Transmission& transmission = m_transmissions.back();
     const int64_t now = transmission.start;
-    const int64_t arrival = now + delay.GetTimeStep();
+    const int64_t arrival = now + delay;
     Signal signal{m_first + m_transmissions.size() - 1,
                   arrival,
                   arrival + transmission.params->duration.GetTimeStep(),

@@ -43,8 +43,8 @@ class NeighbourChannel::Air
     /// Starts a transmission.
     void Begin(Ptr<SpectrumSignalParameters> params);
 
-    /// Lets the transmission that was begun last reach a radio.
-    void Carry(uint32_t to, double gain, const Time& delay, bool decodable);
+    /// Lets the transmission that was begun last reach a radio, after `delay` time steps.
+    void Carry(uint32_t to, double gain, int64_t delay, bool decodable);
 
   private:
     using Signal = Backlog::Signal;

@@ -18,7 +18,18 @@ constexpr double LEAST_SINR = 0.31622776601683794;
 void
 Backlog::Add(const Signal& signal, int64_t now)
 {
-    Settle({now, 0});
+    if (m_overheardUntil < m_settledAt && m_lastEnd <= now)
+    {
+        // The usual case, which need not even read them: all are over, and none had an effect.
+        m_signals.clear();
+        m_settled = 0;
+    }
+    else
+    {
+        Settle({now, 0});
+    }
+    m_lastEnd = std::max(m_lastEnd, signal.end);
+    m_overheardUntil = signal.overheard ? std::max(m_overheardUntil, signal.end) : m_overheardUntil;
     auto place = m_signals.end();
     while (place != m_signals.begin() && std::prev(place)->arrival > signal.arrival)
     {
@@ -71,6 +82,7 @@ Backlog::Settle(Moment now)
             m_receiving += signal.end - signal.arrival;
         }
     }
+    m_settledAt = now.first;
     m_settled -= std::erase_if(m_signals, [&](const Signal& old) { return old.end <= now.first; });
 }
 

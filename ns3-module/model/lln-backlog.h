@@ -71,9 +71,12 @@ class Backlog
 
     std::vector<Signal> m_signals; ///< In order of arrival.
     uint32_t m_settled{0};         ///< How many of them have been followed.
+    int64_t m_settledAt{0};        ///< Up to when.
+    int64_t m_lastEnd{0};          ///< When the last of them ends.
+    int64_t m_overheardUntil{-1};  ///< When the last of them ends that is for another node.
     int64_t m_busyUntil{0};        ///< When the last signal at the radio ends, kept back or not.
-    int64_t m_lockedUntil{0};      ///< When the last overheard frame ends.
-    int64_t m_receiving{0};        ///< The length of all overheard frames.
+    int64_t m_lockedUntil{0};      ///< When the last frame that was locked on to ends.
+    int64_t m_receiving{0};        ///< The length of all such frames.
     uint64_t m_draws{0};
 };
 

@@ -252,10 +252,11 @@ NeighbourChannel::FindReaches(uint32_t from, const std::vector<uint32_t>& candid
         const auto path = m_model->GetPath(sender, receiver);
         if (path && path->lossDb <= m_maxLossDb)
         {
-            const Time delay =
+            const int64_t delay =
                 m_propagationDelay
                     ? m_propagationDelay->GetDelay(m_radios[from].mobility, m_radios[to].mobility)
-                    : Time();
+                          .GetTimeStep()
+                    : 0;
             reaches.push_back({to,
                                path->decodable,
                                static_cast<float>(path->success),

@@ -78,7 +78,7 @@ class NeighbourChannel : public SpectrumChannel
         bool decodable : 1;
         float success;
         double gain;
-        Time delay;
+        int64_t delay; ///< In time steps: until the run starts, ns-3 keeps a list of all Times.
     };
 
     /// A radio on the channel.

@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-pytest.register_assert_rewrite("support")
+pytest.register_assert_rewrite("random_scenarios", "support")
 
 from support import Results, llnsim  # noqa: E402
 

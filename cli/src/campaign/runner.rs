@@ -14,6 +14,9 @@ use std::time::{Duration, Instant};
 /// How many of the log's last lines an error shows, out of how many bytes.
 const LOG_LINES: usize = 12;
 const LOG_BYTES: i64 = 4096;
+/// ns-3 allocates and frees in bursts that overflow glibc's usual cache of 7 blocks, and a large
+/// network misses the TLB.
+const MALLOC_TUNING: &str = "glibc.malloc.tcache_count=1024:glibc.malloc.hugetlb=1";
 
 pub struct Runner {
     pub program: PathBuf,
@@ -73,6 +76,9 @@ impl Runner {
         let mut command = Command::new(&self.program);
         // These would change the results with no trace in them.
         command.arg(folder).env_remove("NS_ATTRIBUTE_DEFAULT").env_remove("NS_GLOBAL_VALUE");
+        if std::env::var_os("GLIBC_TUNABLES").is_none() {
+            command.env("GLIBC_TUNABLES", MALLOC_TUNING);
+        }
         let parent = std::process::id();
         // SAFETY: these are plain system calls, which may follow a fork.
         unsafe {

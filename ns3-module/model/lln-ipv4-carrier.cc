@@ -336,7 +336,7 @@ Ipv4Carrier::GetHeld() const
     std::vector<Ptr<const Packet>> held;
     for (const auto& [number, ticket] : m_tickets)
     {
-        if (ticket.datagram)
+        if (ticket.datagram && ticket.datagram->messageId == 0)
         {
             held.push_back(ticket.datagram->payload);
         }

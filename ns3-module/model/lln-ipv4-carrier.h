@@ -41,7 +41,7 @@ class Ipv4Carrier
      * Prepares for an IPv4 payload to be sent, and later gives the router its outcome.
      * @param payload What will be sent. It gets a tag.
      * @param to The neighbour.
-     * @param datagram What goes back to the router if it fails.
+     * @param datagram What the router is given with the outcome.
      */
     void Follow(Ptr<Packet> payload, Ipv4Address to, std::optional<Datagram> datagram);
     /// The packets that have no outcome yet.

@@ -16,7 +16,7 @@ namespace
 LLN_TEST("aodv", RoutesFormBothWaysAndAgainAfterABreakAmongNs3sNodes)
 {
     const AodvHelper theirs;
-    for (const Medium medium : {Medium::LR_WPAN, Medium::WIFI})
+    for (const Medium medium : MEDIA)
     {
         for (const std::string repair : {"source", "local", "standard", "two-hop"})
         {

@@ -2,11 +2,16 @@
 
 #include "lln-ipv4-test-support.h"
 
-#include "ns3/aodv-routing-protocol.h"
 #include "ns3/double.h"
 #include "ns3/string.h"
+
+#ifndef LLN_WITHOUT_AODV
+#include "ns3/aodv-routing-protocol.h"
+#endif
+#ifndef LLN_WITHOUT_WIFI
 #include "ns3/wifi-mac-helper.h"
 #include "ns3/yans-wifi-helper.h"
+#endif
 
 namespace ns3::lln::test
 {
@@ -16,6 +21,7 @@ namespace
 
 constexpr double RANGE = 50;
 
+#ifndef LLN_WITHOUT_WIFI
 NetDeviceContainer
 InstallWifi(const NodeContainer& nodes)
 {
@@ -33,10 +39,17 @@ InstallWifi(const NodeContainer& nodes)
     WifiHelper::AssignStreams(devices, 0);
     return devices;
 }
+#endif
 
 NetDeviceContainer
-InstallLrWpan(const NodeContainer& nodes)
+InstallDevices(const NodeContainer& nodes, [[maybe_unused]] Medium medium)
 {
+#ifndef LLN_WITHOUT_WIFI
+    if (medium == Medium::WIFI)
+    {
+        return InstallWifi(nodes);
+    }
+#endif
     RadioHelper radio;
     radio.SetUnitDisk(RANGE);
     const auto radios = radio.Install(nodes);
@@ -52,7 +65,7 @@ Ipv4Network::Ipv4Network(const NodeContainer& placed,
     : nodes(placed),
       received(placed.GetN())
 {
-    const auto devices = medium == Medium::WIFI ? InstallWifi(nodes) : InstallLrWpan(nodes);
+    const auto devices = InstallDevices(nodes, medium);
     for (uint32_t i = 0; i < nodes.GetN(); ++i)
     {
         const auto node = nodes.Get(i);
@@ -61,9 +74,16 @@ Ipv4Network::Ipv4Network(const NodeContainer& placed,
         internet.SetRoutingHelper(*routing(i));
         internet.Install(node);
         internet.AssignStreams(node, 2000 + 10 * i);
-        const auto ours = node->GetObject<Router>();
-        ours ? ours->AssignStreams(1000 + i)
-             : node->GetObject<aodv::RoutingProtocol>()->AssignStreams(1000 + i);
+        if (const auto ours = node->GetObject<Router>())
+        {
+            ours->AssignStreams(1000 + i);
+        }
+#ifndef LLN_WITHOUT_AODV
+        if (const auto theirs = node->GetObject<aodv::RoutingProtocol>())
+        {
+            theirs->AssignStreams(1000 + i);
+        }
+#endif
         sockets.push_back(Socket::CreateSocket(node, UdpSocketFactory::GetTypeId()));
         sockets.back()->Bind(InetSocketAddress(Ipv4Address::GetAny(), PORT));
         sockets.back()->SetRecvCallback(Callback<void, Ptr<Socket>>(

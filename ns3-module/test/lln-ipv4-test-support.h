@@ -25,6 +25,14 @@ enum class Medium
     WIFI,
 };
 
+/// The media that this ns-3 has.
+constexpr Medium MEDIA[] = {
+    Medium::LR_WPAN,
+#ifndef LLN_WITHOUT_WIFI
+    Medium::WIFI,
+#endif
+};
+
 /// Nodes that hear each other within 50 m, in 10.1.1.0/24, each with a UDP socket.
 struct Ipv4Network
 {

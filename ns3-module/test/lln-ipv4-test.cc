@@ -24,8 +24,6 @@ namespace ns3::lln::test
 namespace
 {
 
-constexpr Medium MEDIA[] = {Medium::LR_WPAN, Medium::WIFI};
-
 /// AODV on a line in which each node hears the next.
 struct Line : Ipv4Network
 {
@@ -142,7 +140,9 @@ LLN_TEST("ipv4", TcpCarriesABulkTransfer)
 LLN_TEST("ipv4", TheLedgerBalancesUnderOverloadLossAndDeaths)
 {
     // So that the queue disc which Ipv4AddressHelper installs both holds and drops packets.
+#ifndef LLN_WITHOUT_WIFI
     Config::SetDefault("ns3::WifiMacQueue::MaxSize", StringValue("10p"));
+#endif
     Config::SetDefault("ns3::FqCoDelQueueDisc::MaxSize", StringValue("30p"));
     for (const Medium medium : MEDIA)
     {

@@ -16,7 +16,10 @@
 #include "ns3/simulator.h"
 #include "ns3/udp-echo-helper.h"
 #include "ns3/uinteger.h"
+
+#ifndef LLN_WITHOUT_WIFI
 #include "ns3/yans-wifi-helper.h"
+#endif
 
 using namespace ns3;
 using namespace ns3::lln;
@@ -27,6 +30,7 @@ namespace
 
 constexpr uint32_t HOPS = 5;
 
+#ifndef LLN_WITHOUT_WIFI
 NetDeviceContainer
 Wifi(const NodeContainer& nodes)
 {
@@ -39,6 +43,7 @@ Wifi(const NodeContainer& nodes)
     WifiHelper::AssignStreams(devices, 100);
     return devices;
 }
+#endif
 
 NetDeviceContainer
 LrWpan(const NodeContainer& nodes)
@@ -49,6 +54,14 @@ LrWpan(const NodeContainer& nodes)
     RadioHelper::AssignStreams(radios, 100);
     return Ipv4HostHelper::InstallDevices(radios);
 }
+
+/// The kinds of device that this ns-3 has.
+constexpr NetDeviceContainer (*MEDIA[])(const NodeContainer&) = {
+#ifndef LLN_WITHOUT_WIFI
+    &Wifi,
+#endif
+    &LrWpan,
+};
 
 /// A line on which each node hears only the next, watched by a ledger and a FlowMonitor.
 struct Line
@@ -122,8 +135,11 @@ LLN_TEST("loadng", UdpEchoWorksOnWifiAndLrWpanWithAndWithoutFragments)
 {
     for (const std::string protocol : {"loadng", "loadng-cluster"})
     {
-        for (const auto& [devices, bytes] :
-             {std::pair{&Wifi, 1024}, std::pair{&LrWpan, 30}, std::pair{&LrWpan, 300}})
+        std::vector cases{std::pair{&LrWpan, 30}, std::pair{&LrWpan, 300}};
+#ifndef LLN_WITHOUT_WIFI
+        cases.emplace(cases.begin(), &Wifi, 1024);
+#endif
+        for (const auto& [devices, bytes] : cases)
         {
             {
                 Line line(devices, protocol);
@@ -139,6 +155,7 @@ LLN_TEST("loadng", UdpEchoWorksOnWifiAndLrWpanWithAndWithoutFragments)
     }
 }
 
+#ifndef LLN_WITHOUT_WIFI
 LLN_TEST("loadng", TcpBulkTransferCompletesOnWifi)
 {
     Line line(Wifi, "loadng");
@@ -152,10 +169,11 @@ LLN_TEST("loadng", TcpBulkTransferCompletesOnWifi)
     const auto& totals = line.ledger->Close();
     EXPECT_AGREEMENT(line, totals);
 }
+#endif
 
 LLN_TEST("loadng", TrafficResumesAfterARelaysInterfaceWasDown)
 {
-    for (const auto devices : {&Wifi, &LrWpan})
+    for (const auto devices : MEDIA)
     {
         {
             Line line(devices, "loadng");

@@ -34,8 +34,10 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 add_compile_options(-Wall -Wextra $<$<BOOL:${LLN_WERROR}>:-Werror>)
+set(optimise -O2)
 set(sanitizer "")
 if(LLN_SANITIZE)
+  set(optimise -O1)
   set(sanitizer -fsanitize=address)
   add_compile_options(${sanitizer} -O1 -g1 -fno-omit-frame-pointer)
   add_link_options(${sanitizer})
@@ -54,7 +56,7 @@ add_library(lln SHARED ${module_sources})
 target_include_directories(lln PUBLIC "$<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>")
 target_link_libraries(lln PUBLIC ${ns3_targets})
 target_link_options(lln PRIVATE LINKER:--no-undefined)
-target_compile_options(lln PRIVATE $<$<NOT:$<BOOL:${LLN_SANITIZE}>>:-O2> -fno-semantic-interposition)
+target_compile_options(lln PRIVATE ${optimise} -fno-semantic-interposition)
 lln_link_rust(lln)
 
 # Parsing ns-3's headers takes longer than compiling most of our files.
@@ -63,33 +65,44 @@ set(common_headers
     <ns3/random-variable-stream.h> <ns3/simulator.h> <ns3/spectrum-channel.h> <ns3/string.h> <ns3/uinteger.h>)
 target_precompile_headers(lln PRIVATE ${common_headers})
 
-# The programs only set a run up, so they are built for a short compile and share one header.
-function(lln_program name)
+# A program that shares the precompiled header of `donor`, which has the same flags.
+function(lln_program name donor)
   add_executable(${name} ${ARGN})
   target_link_libraries(${name} PRIVATE lln)
-  if(name STREQUAL "lln-runner")
+  if(name STREQUAL donor)
     target_precompile_headers(${name} PRIVATE ${common_headers})
   else()
-    target_precompile_headers(${name} REUSE_FROM lln-runner)
+    target_precompile_headers(${name} REUSE_FROM ${donor})
   endif()
 endfunction()
 
+# A program's copies of ns-3's templates replace those in the libraries, so whatever is timed is
+# optimised, however little it does itself.
 file(GLOB runner_sources CONFIGURE_DEPENDS ns3-module/runner/*.cc)
-lln_program(lln-runner ${runner_sources})
+lln_program(lln-runner lln-runner ${runner_sources})
+target_compile_options(lln-runner PRIVATE ${optimise})
 set_source_files_properties(ns3-module/runner/main.cc PROPERTIES COMPILE_DEFINITIONS LLN_NS3_VERSION="${NS3_VERSION}")
-
-lln_program(lln-test ${test_sources})
 
 file(GLOB bench_sources CONFIGURE_DEPENDS ns3-module/bench/*.cc)
 foreach(source IN LISTS bench_sources)
   get_filename_component(name "${source}" NAME_WE)
-  lln_program(bench-${name} "${source}")
+  lln_program(bench-${name} lln-runner "${source}")
+  target_compile_options(bench-${name} PRIVATE ${optimise})
 endforeach()
 
+# The examples and tests are built for a short compile.
+if(scratch_sources)
+  list(GET scratch_sources 0 first)
+  get_filename_component(first "${first}" NAME_WE)
+  set(donor scratch-${first})
+else()
+  set(donor lln-test)
+endif()
 foreach(source IN LISTS scratch_sources)
   get_filename_component(name "${source}" NAME_WE)
-  lln_program(scratch-${name} "${source}")
+  lln_program(scratch-${name} ${donor} "${source}")
 endforeach()
+lln_program(lln-test ${donor} ${test_sources})
 
 include(ScratchFlags)
 lln_write_scratch_flags(share/lln/scratch-flags.txt "${PROJECT_BINARY_DIR}" "${NS3_INCLUDE_DIR}" "${NS3_LIBRARY_DIR}"

@@ -16,7 +16,7 @@ const FORMAT: &str = "lln-scratch-flags 1";
 
 #[derive(clap::Args)]
 #[command(override_usage = "llnsim scratch <FILE.cc> [ARGS]...")]
-#[command(after_help = "CXX names the compiler, and CXXFLAGS replaces its default flag, -O1. \
+#[command(after_help = "CXX names the compiler, and CXXFLAGS replaces its default flag, -O2. \
     The exit status is the program's, or 2 if it does not compile.")]
 pub struct Args {
     /// A C++ file with a main function, and the program's arguments
@@ -64,7 +64,7 @@ impl Compiler {
             words.map(|word| word.replace("{prefix}", &prefix.to_string_lossy())).collect()
         };
         let mut compile = words("compile ");
-        let own = env::var("CXXFLAGS").unwrap_or_else(|_| "-O1".into());
+        let own = env::var("CXXFLAGS").unwrap_or_else(|_| "-O2".into());
         compile.extend(own.split_whitespace().map(String::from));
         let program = variable("CXX").unwrap_or_else(|| "c++".into());
         Ok(Self { program, compile, link: words("link "), libraries: runner.build })

@@ -141,7 +141,7 @@ def mac(rng):
 
 
 def traffic(rng, name, nodes, duration):
-    patterns = ["to-sink", "from-sink"] + ([] if name in ("l2r", "collect") else ["peer"])
+    patterns = ["to-sink", "from-sink"] + ["peer"] * (nodes > 2 and name not in ("l2r", "collect"))
     pattern = rng.choice(patterns)
     interval = rng.choice([0.02, 0.3, 2, 10])
     start = rng.choice([0, 5, duration // 2])

@@ -60,7 +60,6 @@ def costs() -> None:
         {
             "10 min": [small],
             "1 h": [small, "duration=1h"],
-            "3 h": [small, "duration=3h"],
             "10 min, `lpl`": [small, "mac.kind=lpl"],
             "10 min, 100 nodes move": [small, MOVING % 100],
             "10 min, all but the roots move": [small, MOVING % 998],

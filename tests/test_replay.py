@@ -47,6 +47,15 @@ def test_every_protocol_replays_as_it_ran_and_runs_as_without_recording(simulate
             assert trace.count("\n    deliver packet") >= counted["received"] > 0
 
 
+@pytest.mark.parametrize("protocol", ["l2r", "aodv", "rpl"])
+def test_each_host_names_the_control_message_in_its_outcome(simulate, protocol):
+    results = simulate(SCENARIO, f"protocol.name={protocol}", flags=["--record", "4"])
+    trace = llnsim("replay", results.file("node-4.rec"), "--trace").stdout
+    sent = re.findall(r"send message (\d+), \w+ to (?!all)([\w:.]+?)[,:] ", trace)
+    assert len(sent) > 3
+    assert sorted(re.findall(r"outcome of message (\d+) to (\S+): ", trace)) == sorted(sent)
+
+
 def test_a_replay_stops_where_it_is_told(recording):
     assert "the node is off" in llnsim("replay", recording, "--trace", "--until=110s").stdout
     assert "Next hop" in llnsim("replay", recording, "--trace", "--until=90s").stdout

@@ -48,7 +48,7 @@ enum Command {
 
 /// Carries out the command line of this process.
 pub fn main() -> ExitCode {
-    if let Err(fault) = lln_extensions::check() {
+    if let Err(fault) = lln_extensions::check(lln_extensions::OWN) {
         eprintln!("error: {fault}");
         return ExitCode::FAILURE;
     }

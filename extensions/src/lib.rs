@@ -14,11 +14,11 @@ pub fn protocols() -> impl Iterator<Item = &'static Descriptor> {
     ALL.iter().chain(OWN).copied()
 }
 
-/// Checks the declarations of the user's own protocols, and otherwise says what to change.
-pub fn check() -> Result<(), String> {
-    OWN.iter().try_for_each(|own| {
+/// Checks the declarations of `added` protocols, such as [`OWN`], and otherwise says what to change.
+pub fn check(added: &[&'static Descriptor]) -> Result<(), String> {
+    added.iter().try_for_each(|own| {
         // The command has a protocol of its own, and `[protocol]` a key.
-        let names = protocols().map(|other| other.name).chain(["ns3-aodv", "name"]);
+        let names = ALL.iter().chain(added).map(|other| other.name).chain(["ns3-aodv", "name"]);
         let alike = names.filter(|name| camel_case(name) == camel_case(own.name)).count();
         let verdict = if alike > 1 { Err("its name is taken".into()) } else { own.check() };
         verdict.map_err(|fault| format!("the protocol `{}` cannot be used: {fault}", own.name))

@@ -5,7 +5,7 @@ mod gradient;
 #[path = "../../docs/tutorial/rpl_signal.rs"]
 mod rpl_signal;
 
-use lln_protocols::contract::Duration;
+use lln_protocols::contract::{Descriptor, Duration};
 use lln_protocols::testnet::{Graph, Link, Network, properties};
 
 include!(concat!(env!("OUT_DIR"), "/tests.rs"));
@@ -37,4 +37,13 @@ fn tutorial_protocol_outlives_a_parent_and_a_reboot_of_the_root() {
     net.boot(0);
     net.run_for(Duration::from_secs(60));
     assert_eq!(net.path(3, 0), Ok(vec![3, 3 - parent, 0]));
+}
+
+#[test]
+fn a_protocol_cannot_take_the_name_of_another() {
+    static SECOND_RPL: Descriptor = gradient::DESCRIPTOR.variant("rpl", "", |_, _| unreachable!());
+    assert_eq!(lln_extensions::check(&[&gradient::DESCRIPTOR, &rpl_signal::DESCRIPTOR]), Ok(()));
+    for added in [&[&SECOND_RPL][..], &[&gradient::DESCRIPTOR; 2]] {
+        assert!(lln_extensions::check(added).unwrap_err().ends_with("its name is taken"));
+    }
 }

@@ -24,7 +24,7 @@ fn param_info(param: &Param) -> ParamInfo {
 
 /// Every protocol, each after its base.
 pub fn protocols() -> Result<Vec<ProtocolInfo>, String> {
-    lln_extensions::check()?;
+    lln_extensions::check(lln_extensions::OWN)?;
     let mut all: Vec<_> = lln_extensions::protocols().collect();
     all.sort_by_key(|d| d.lineage().len());
     let info = |d: &'static Descriptor| ProtocolInfo {

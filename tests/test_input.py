@@ -89,6 +89,18 @@ def test_loadng_gets_that_warning_if_the_network_can_be_wide_enough(tmp_path):
         assert llnsim("check", file, "--set", change).stderr == ""
 
 
+def test_nesting_that_would_overflow_the_stack_is_refused(tmp_path):
+    file = tmp_path / "s.toml"
+    file.write_text(f"[sweep]\n'{'a.' * 200_000}b' = [1]")
+    assert "more than 32 parts" in llnsim("check", file, status=2).stderr
+    # Each within the limits of the TOML parser: the tables, and the parts of their keys.
+    deep = ("{" + "a." * 77 + "a = ") * 77 + "1" + "}" * 77
+    file.write_text(f"a = {deep}")
+    assert "more than 32 deep" in llnsim("check", file, status=2).stderr
+    file.write_text("")
+    assert "more than 32 deep" in llnsim("check", file, f"--set=a={deep}", status=2).stderr
+
+
 def test_a_sink_position_that_a_movement_file_overrides_gives_a_warning(tmp_path):
     (tmp_path / "walk.movements").write_text("0 1 1 10 5 5\n0 2 2 10 6 6\n")
     (tmp_path / "s.toml").write_text("[topology]\nfile = 'walk.movements'\nsink_position = [9, 9]")

@@ -218,7 +218,7 @@ fn apply(
             .problem("this is not KEY=VALUE", "write something like topology.nodes=100"));
     };
     let place = source.place(0..key.len());
-    let value = Item::parse_argument(text.trim(), &source.place(key.len() + 1..change.len()));
+    let value = Item::parse_argument(text.trim(), &source.place(key.len() + 1..change.len()))?;
     let key = key.trim().replace('"', "");
     if let Some(swept) = key.strip_prefix("sweep.") {
         return read_axes(&value, swept, &place, axes).map(|()| None);

@@ -6,6 +6,9 @@ use std::sync::Arc;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+/// The tree is worked on by recursion, and no scenario is more than a few tables deep.
+const MAX_DEPTH: usize = 32;
+
 #[derive(Clone, Debug)]
 pub enum Data {
     /// A string, number or truth value. Each key's declaration says how to read it.
@@ -54,23 +57,28 @@ impl Item {
             };
             source.place(error.span().unwrap_or_default()).problem(error.message(), fix)
         })?;
-        Ok(Self::convert(&Spanned::new(0..0, DeValue::Table(table.into_inner())), &|span| {
-            source.place(span)
-        }))
+        let top = Spanned::new(0..0, DeValue::Table(table.into_inner()));
+        Self::convert(&top, 0, &|span| source.place(span))
     }
 
     /// Reads a value from the command line: a TOML value if it is one, and otherwise plain text.
-    pub fn parse_argument(text: &str, place: &Place) -> Self {
+    pub fn parse_argument(text: &str, place: &Place) -> Result<Self, Problem> {
         match DeValue::parse(text) {
-            Ok(value) => Self::convert(&value, &|_| place.clone()),
-            Err(_) => Self { data: Data::Text(text.into()), place: place.clone() },
+            Ok(value) => Self::convert(&value, 0, &|_| place.clone()),
+            Err(_) => Ok(Self { data: Data::Text(text.into()), place: place.clone() }),
         }
     }
 
     fn convert(
         value: &Spanned<DeValue<'_>>,
+        depth: usize,
         locate: &dyn Fn(std::ops::Range<usize>) -> Place,
-    ) -> Self {
+    ) -> Result<Self, Problem> {
+        if depth > MAX_DEPTH {
+            let message = format!("tables and lists are nested more than {MAX_DEPTH} deep");
+            return Err(locate(value.span()).problem(message, "check the keys and brackets here"));
+        }
+        let inner = |value| Self::convert(value, depth + 1, locate);
         let data = match value.get_ref() {
             DeValue::String(text) => Data::Text(text.to_string()),
             DeValue::Integer(n) => Data::Text(
@@ -81,19 +89,21 @@ impl Item {
             DeValue::Boolean(flag) => Data::Text(flag.to_string()),
             DeValue::Datetime(moment) => Data::Text(moment.to_string()),
             DeValue::Array(values) => {
-                Data::List(values.iter().map(|v| Self::convert(v, locate)).collect())
+                Data::List(values.iter().map(inner).collect::<Result<_, _>>()?)
             }
             DeValue::Table(table) => {
-                let entry = |(key, value): (&Spanned<std::borrow::Cow<'_, str>>, _)| Entry {
-                    key: key.get_ref().to_string(),
-                    key_place: locate(key.span()),
-                    item: Self::convert(value, locate),
-                    used: Cell::new(false),
+                let entry = |(key, value): (&Spanned<std::borrow::Cow<'_, str>>, _)| {
+                    Ok(Entry {
+                        key: key.get_ref().to_string(),
+                        key_place: locate(key.span()),
+                        item: inner(value)?,
+                        used: Cell::new(false),
+                    })
                 };
-                Data::Table(table.iter().map(entry).collect())
+                Data::Table(table.iter().map(entry).collect::<Result<_, Problem>>()?)
             }
         };
-        Self { data, place: locate(value.span()) }
+        Ok(Self { data, place: locate(value.span()) })
     }
 
     /// Puts a value at a dotted `path`, which was written at `place`. In a list of tables, such as
@@ -102,6 +112,10 @@ impl Item {
         if path.is_empty() {
             *self = value.clone();
             return Ok(());
+        }
+        if path.split('.').nth(MAX_DEPTH).is_some() {
+            let message = format!("this key has more than {MAX_DEPTH} parts");
+            return Err(place.problem(message, "check the key's path"));
         }
         let (key, rest) = path.split_once('.').unwrap_or((path, ""));
         match (&mut self.data, key.parse::<usize>()) {

@@ -233,9 +233,14 @@ def comparable(scenario):
 
 
 def assert_same_runs(results):
-    """Energy is summed in another order on the two channels, so it may be rounded otherwise."""
-    for name in ("ledger.csv", "events.csv"):
-        assert results.file(name, 0).read_text() == results.file(name, 1).read_text(), name
+    """But for the order of nodes within one nanosecond, and the rounding of sums of energy."""
+    assert results.file("ledger.csv", 0).read_text() == results.file("ledger.csv", 1).read_text(), (
+        "ledger.csv"
+    )
+    ours, stock = (
+        sorted(results.table("events.csv", run), key=lambda event: event["node"]) for run in (0, 1)
+    )
+    assert ours == stock, "events.csv"
     expected = [pytest.approx(node, rel=1e-9) for node in results.table("nodes.csv", 1)]
     assert results.table("nodes.csv", 0) == expected, "nodes.csv"
 

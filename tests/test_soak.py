@@ -5,7 +5,8 @@ from random_scenarios import PROTOCOLS, assert_same_runs, draw, run
 from support import ROOT, llnsim
 
 
-@pytest.mark.parametrize("seed", range(1, 1 + 2 * len(PROTOCOLS)))
+# In 344 a moving and a fixed node hear a frame in the same nanosecond.
+@pytest.mark.parametrize("seed", [*range(1, 1 + 2 * len(PROTOCOLS)), 344])
 def test_a_random_scenario_ends_with_every_packet_accounted_for(seed, tmp_path):
     run(*draw(seed), tmp_path / "run")
 

@@ -9,6 +9,7 @@
 #include "ns3/lln-energy-helper.h"
 #include "ns3/lln-radio-helper.h"
 #include "ns3/lr-wpan-phy.h"
+#include "ns3/lr-wpan-spectrum-signal-parameters.h"
 #include "ns3/simulator.h"
 
 #include <sstream>
@@ -17,6 +18,10 @@ namespace ns3::lln::test
 {
 namespace
 {
+
+/// A PHY that locks on after the preamble, as in 3.48, traces only frames that find it listening.
+template <typename Frame>
+constexpr bool TRACES_ALL = !requires(Frame frame) { frame.preambleDuration; };
 
 /// What happened under a load.
 struct Story
@@ -113,7 +118,11 @@ LLN_TEST("air", EveryRadioDoesTheSameWithFewerEvents)
             NS_TEST_EXPECT_MSG_EQ((lazy.text == eager.text),
                                   true,
                                   "unit disk " << disk << ", asleep " << asleep);
-            LLN_EXPECT(eager.receptions > 20 && eager.missed > 1000);
+            LLN_EXPECT(eager.receptions > 20);
+            const uint64_t least = TRACES_ALL<lrwpan::LrWpanSpectrumSignalParameters> ? 1000 : 0;
+            NS_TEST_EXPECT_MSG_GT(eager.missed,
+                                  least,
+                                  "unit disk " << disk << ", asleep " << asleep);
             LLN_EXPECT(lazy.events < eager.events * 0.8);
         }
     }

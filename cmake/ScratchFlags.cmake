@@ -3,7 +3,11 @@
 # folder that holds bin/lln-runner, wherever that has been moved.
 
 function(lln_write_scratch_flags file library_dir ns3_include_dir ns3_library_dir modules)
-  set(compile -std=gnu++${NS3_CXX_STANDARD} ${sanitizer} "-I{prefix}/include" -isystem "${ns3_include_dir}")
+  set(compile -std=gnu++${NS3_CXX_STANDARD} ${sanitizer} "-I{prefix}/include")
+  # Naming /usr/include would put it before the C++ library's own folders, which breaks #include_next.
+  if(NOT ns3_include_dir IN_LIST CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES)
+    list(APPEND compile -isystem "${ns3_include_dir}")
+  endif()
   foreach(definition IN LISTS NS3_DEFINITIONS)
     list(APPEND compile -D${definition})
   endforeach()

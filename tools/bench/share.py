@@ -12,12 +12,6 @@ from .measure import llnsim, program, row, table
 
 PROTOCOLS = ["l2r", "collect", "loadng", "loadng-cluster", "aodv", "rpl", "qu-mrpl"]
 
-SCENARIO = """
-duration = "3min"
-topology = { nodes = 49, spacing = 50 }
-traffic = { interval = "20s" }
-"""
-
 # Mangled names: Rust's two schemes, and the C++ that cxx generates or brings.
 RUST_OR_BRIDGE = re.compile(r"^_R|17h[0-9a-f]{16}E|^_ZNK?3ns33lln3ffi|^_ZNK?4rust|cxxbridge1\$")
 
@@ -42,13 +36,13 @@ def count(profile: Iterable[str]) -> tuple[int, int]:
     return inside, total
 
 
-def profile(*changes: str) -> tuple[int, int]:
+def profile(protocol: str) -> tuple[int, int]:
     """Counts in `Simulator::Run` alone, since ns-3's start-up would flatter a short run."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "bench.toml").write_text(SCENARIO)
-        sets = (f"--set={change}" for change in changes)
-        plan = subprocess.check_output(llnsim("check", folder / "bench.toml", "--plan", *sets))
+        (folder / "bench.toml").touch()  # Every key has its default.
+        change = f"--set=protocol.name={protocol}"
+        plan = subprocess.check_output(llnsim("check", folder / "bench.toml", "--plan", change))
         (folder / "plan.txt").write_bytes(plan)
         options = [
             "--tool=callgrind",
@@ -60,23 +54,16 @@ def profile(*changes: str) -> tuple[int, int]:
         ]
         command = ["valgrind", *options, str(program("lln-runner")), name]
         subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+        if ",delivered," not in (folder / "ledger.csv").read_text():
+            raise SystemExit("the run delivered nothing, so its profile means nothing")
         return count((folder / "profile").read_text().splitlines())
 
 
 def share() -> None:
     """Rust and the bridge in each protocol's instructions; needs valgrind."""
-    table("Protocol", "MAC", "Instructions", "Rust and the bridge")
-    for name, mac in [*((name, "csma") for name in PROTOCOLS), ("rpl", "lpl")]:
-        inside, total = profile(f"protocol.name={name}", f"mac.kind={mac}")
+    table("Protocol", "Instructions", "Rust and the bridge")
+    for name in PROTOCOLS:
+        inside, total = profile(name)
         if inside == 0:
-            raise SystemExit(
-                "the profile names no function of the bridge; is the library stripped?"
-            )
-        row(
-            [
-                f"`{name}`",
-                f"`{mac}`",
-                f"{total / 1e6:,.0f} million",
-                f"{100 * inside / total:.1f} %",
-            ]
-        )
+            raise SystemExit("the profile names no function of the bridge; is it stripped?")
+        row([f"`{name}`", f"{total / 1e6:,.0f} million", f"{100 * inside / total:.1f} %"])

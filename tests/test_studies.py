@@ -67,13 +67,12 @@ def test_every_scenario_belongs_to_a_study():
     llnsim("check", SCENARIOS / "l2r-training.toml")
 
 
-def test_l2r_is_judged_on_seeds_that_its_policies_never_saw(quick):
-    for name, runs in quick("l2r").items():
-        assert f"{runs['nodes'].mean:.0f}-nodes" == name
-        policy, off = runs.where(controller="policy"), runs.where(controller="off")
-        assert policy["trained_on_seed"].mean == 0 and policy["sent"] == off["sent"]
-        assert runs.where(controller="action-4")["action_mean"].mean == 4
-        assert policy["action_mean"].mean > 2
+def test_l2r_is_judged_on_seeds_that_its_policy_never_saw(quick):
+    runs = quick("l2r")["controllers"]
+    policy, off = runs.where(controller="policy"), runs.where(controller="off")
+    assert policy["trained_on_seed"].mean == 0 and policy["sent"] == off["sent"]
+    assert runs.where(controller="action-4")["action_mean"].mean == 4
+    assert policy.delivery.mean > off.delivery.mean + 20
 
 
 def test_clusters_save_requests_and_the_tables_agree_with_llnsims_summary(quick):

@@ -17,7 +17,7 @@ CONDITIONS = {
     "light": (),
     "lossy": ("radio.success_rx=0.3",),
     "moving": ("mobility={nodes=10, speed=1}",),
-    "heavy": ("duration=130s", "traffic=[{interval='1s'}]"),
+    "heavy": ("duration=95s", "traffic=[{interval='1s', stop='90s'}]"),
     "peers": (
         "traffic=[{pattern='peer', interval='30s'}]",
         "sweep.protocol.name=['l2r', 'loadng', 'loadng-cluster', 'aodv', 'rpl', 'qu-mrpl']",
@@ -25,7 +25,7 @@ CONDITIONS = {
     # Every timer that assumes a quick hop or a cheap broadcast is lengthened.
     "sleeping": (
         "mac.kind=lpl",
-        "duration=20min",
+        "duration=12min",
         "traffic=[{interval='100s', start='2min'}]",
         "protocol.l2r={tc_interval='2min', jitter='4s'}",
         "protocol.collect={beacon_interval='2min', jitter='4s'}",

@@ -2,36 +2,26 @@
 
 from __future__ import annotations
 
-import json
-
 from .estimate import LESS, MORE
 from .runs import Runs
-from .study import SCENARIOS, Campaign, Study
+from .study import Campaign, Study
 from .tables import LOSS_HEAD, Table, losses
 
 RATES = {"1.6s": "100", "160ms": "1,000"}
-
-
-def campaign(nodes: int) -> Campaign:
-    policy = json.dumps(str(SCENARIOS / f"l2r-{nodes}.policy.json"), ensure_ascii=False)
-    return Campaign(
-        f"{nodes}-nodes",
-        "l2r.toml",
-        changes=(f"topology.nodes={nodes}", f"protocol.l2r.policy={policy}"),
-        quick=(
-            "duration=7s",
-            "traffic.start=4s",
-            "traffic.stop=6s",
-            "sweep.traffic.interval=['160ms']",
-            "sweep.protocol.l2r.controller=['off', 'action-4', 'policy']",
-        ),
-    )
+QUICK = (
+    "duration=7s",
+    "traffic.start=4s",
+    "traffic.stop=6s",
+    "sweep.topology.nodes=[50]",
+    "sweep.traffic.interval=['160ms']",
+    "sweep.protocol.l2r.controller=['off', 'action-4', 'policy']",
+)
 
 
 def tables(campaigns: dict[str, Runs]) -> dict[str, Table]:
     settings = {
-        f"{name.replace('-', ' ')}, {RATES.get(interval, interval)} bit/s": runs
-        for name, both in campaigns.items()
+        f"{nodes} nodes, {RATES.get(interval, interval)} bit/s": runs
+        for nodes, both in campaigns["controllers"].each("nodes")
         for interval, runs in both.each("interval")
     }
     claims = [["Setting", "More delivery, points", "Verdict", "Less delay, ms", "Verdict"]]
@@ -59,4 +49,4 @@ def tables(campaigns: dict[str, Runs]) -> dict[str, Table]:
     return {"l2r-claims": claims, "l2r-delivery": delivery, "l2r-ledger": ledger}
 
 
-STUDY = Study("l2r", (campaign(50), campaign(100)), tables)
+STUDY = Study("l2r", (Campaign("controllers", "l2r.toml", quick=QUICK),), tables)

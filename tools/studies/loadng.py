@@ -8,12 +8,13 @@ from .study import Campaign, Study
 from .tables import Table
 
 QUICK = ("duration=3min", "topology.nodes=25", "topology.area=[60, 60]")
+SMALL_BATTERY = ("energy.battery=0.15", "seeds=5")
 AVERAGE = ("sweep.protocol.name=['loadng-cluster']", "protocol.loadng-cluster.linkage=average")
 
 
 def lifetime(interval: str, duration: str) -> Campaign:
-    """Long enough for a battery to run out on every seed."""
-    changes = (f"sweep.traffic.interval=['{interval}']", f"duration={duration}")
+    """A fifth of the battery, and long enough for one to run out on every seed."""
+    changes = (f"sweep.traffic.interval=['{interval}']", f"duration={duration}", *SMALL_BATTERY)
     return Campaign(
         f"lifetime-{interval}", "loadng.toml", changes, (*QUICK, "energy.battery=0.005")
     )
@@ -54,8 +55,8 @@ STUDY = Study(
     (
         Campaign("service", "loadng.toml", quick=QUICK),
         Campaign("average-linkage", "loadng.toml", AVERAGE, QUICK),
-        lifetime("5s", "1h"),
-        lifetime("150s", "4h"),
+        lifetime("5s", "15min"),
+        lifetime("150s", "1h"),
     ),
     tables,
 )

@@ -173,5 +173,7 @@ def test_figures_are_paired_by_seed_and_own_up_to_missing_ones():
 
 def test_a_page_gets_new_tables_and_keeps_the_rest():
     page = "<!-- table a -->\n| old |\n|---|\n\nText\n\n<!-- table b -->\n| kept |\n"
-    filled = "<!-- table a -->\n| x | y |\n|---|---|\n| 1 | 2 |\n\nText\n\n<!-- table b -->\n| kept |\n"
+    filled = (
+        "<!-- table a -->\n| x | y |\n|---|---|\n| 1 | 2 |\n\nText\n\n<!-- table b -->\n| kept |\n"
+    )
     assert fill(page, {"a": [["x", "y"], ["1", "2"]]}) == filled

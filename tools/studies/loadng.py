@@ -8,13 +8,12 @@ from .study import Campaign, Study
 from .tables import Table
 
 QUICK = ("duration=3min", "topology.nodes=25", "topology.area=[60, 60]")
-SMALL_BATTERY = ("energy.battery=0.15", "seeds=5")
 AVERAGE = ("sweep.protocol.name=['loadng-cluster']", "protocol.loadng-cluster.linkage=average")
 
 
 def lifetime(interval: str, duration: str) -> Campaign:
     """A fifth of the battery, and long enough for one to run out on every seed."""
-    changes = (f"sweep.traffic.interval=['{interval}']", f"duration={duration}", *SMALL_BATTERY)
+    changes = (f"sweep.traffic.interval=['{interval}']", f"duration={duration}", "energy.battery=0.15")
     return Campaign(
         f"lifetime-{interval}", "loadng.toml", changes, (*QUICK, "energy.battery=0.005")
     )

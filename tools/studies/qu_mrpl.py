@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .estimate import LESS, MORE, Claim
-from .runs import Runs
+from .runs import Row, Runs
 from .study import Campaign, Study
 from .tables import CLAIMS, LOSS_HEAD, Table, judge, losses
 
@@ -17,6 +17,12 @@ PUBLISHED = {
     (CENTRE, "mrhof"): [(13.08, 19.12), (38.55, 54.80), (72.78, 90.85), (96.80, 101.69)],
     (CENTRE, "of0"): [(21.26, 24.60), (26.20, 46.96), (52.25, 69.18), (66.93, 73.55)],
 }
+
+
+def at_source(ledger: list[Row]) -> float:
+    """The queue drops that happened before the first hop, in per cent of all packets."""
+    full = (row for row in ledger if row["cause"] == "queue_full")
+    return 100 * sum(row["node"] == row["source"] for row in full) / len(ledger)
 
 
 def tables(campaigns: dict[str, Runs]) -> dict[str, Table]:
@@ -57,11 +63,14 @@ def tables(campaigns: dict[str, Runs]) -> dict[str, Table]:
         change = runs.where(**{word: first}).delivery - runs.where(**{word: second}).delivery
         claims.append(judge(text, change, "points", claim))
 
-    ledger = [["Sink", "Packets a minute", *LOSS_HEAD, "Sent to an alternate"]]
+    ledger = [
+        ["Sink", "Packets a minute", *LOSS_HEAD, "Queue full at the source", "Sent to an alternate"]
+    ]
     for sink, placed in qu_mrpl.each("sink_position"):
         for interval, setting in placed.each("interval"):
             share = (setting["alternate_share"] * 100).text(interval=False)
-            ledger.append([SINKS[sink], RATES[interval], *losses(setting), share])
+            own = setting.measure("ledger.csv", at_source).text(interval=False)
+            ledger.append([SINKS[sink], RATES[interval], *losses(setting), own, share])
     return {"qu-mrpl-claims": claims, "qu-mrpl-delivery": cells, "qu-mrpl-ledger": ledger}
 
 

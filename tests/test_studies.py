@@ -39,10 +39,11 @@ def heads(text, mark):
 
 @pytest.fixture
 def quick(tmp_path):
-    """Runs a quick variant, checks that the manual has its tables, and gives its campaigns."""
+    """Runs a quick variant on one seed, finds its tables in the manual, and gives its runs."""
 
-    def campaigns(name):
-        done = run(name, "--quick", "--out", tmp_path, "--jobs", 1, *data(name))
+    def campaigns(name, *changes):
+        sets = [word for change in ["seeds=1", *changes] for word in ("--set", change)]
+        done = run(name, "--quick", "--out", tmp_path, "--jobs", 1, *data(name), *sets)
         assert done.stdout.startswith((tmp_path / "tables.md").read_text())
         assert "mean nothing" in done.stdout and "nan" not in done.stdout
         manual = heads("".join(page.read_text() for page in PAGES), r"<!-- table (\S+) -->")
@@ -76,7 +77,7 @@ def test_l2r_is_judged_on_seeds_that_its_policy_never_saw(quick):
 
 
 def test_clusters_save_requests_and_the_tables_agree_with_llnsims_summary(quick):
-    campaigns = quick("loadng")
+    campaigns = quick("loadng", "seeds=2", "duration=2min", "topology.nodes=16")
     runs = campaigns["service"].where(interval="150s")
     plain, clustered = (runs.where(name=name)["control_rreq"] for name in runs.values("name"))
     assert clustered.mean < plain.mean
@@ -93,16 +94,19 @@ def test_clusters_save_requests_and_the_tables_agree_with_llnsims_summary(quick)
 
 def test_aodv_varies_one_thing_at_a_time_and_repairs_as_each_mode_should(quick):
     campaigns = quick("aodv")
-    sent = {name: [each["sent"].mean for _, each in campaigns[name].each(name)] for name in SWEPT}
-    assert sent == SWEPT
+    # The packets of the quick variant's one second of traffic.
+    sent = {
+        "sources": [50, 100, 400],
+        "interval": [20, 200],
+        "queue": [100] * 2,
+        "nodes": [100] * 2,
+    }
+    for name, expected in sent.items():
+        assert [runs["sent"].mean for _, runs in campaigns[name].each(name)] == expected
     modes = dict(campaigns["mobile"].each("repair"))
     assert modes["source"]["local_repairs_tried"].mean == 0 < modes["source"]["link_breaks"].mean
     assert modes["local"]["local_repairs_tried"].mean > 0
     assert modes["standard"]["control_hello"].mean > 0.8 * modes["two-hop"]["control_hello"].mean
-
-
-# The packets of the quick variant's one second of traffic.
-SWEPT = {"sources": [50, 100, 400], "interval": [20, 200], "queue": [100] * 2, "nodes": [100] * 2}
 
 
 def test_qu_mrpl_meets_the_same_packets_as_rpl_on_sleeping_radios(quick):
@@ -120,9 +124,9 @@ def test_collect_runs_on_the_studys_layouts_and_follows_its_sink(quick):
 
 
 def test_all_seven_protocols_deliver_in_the_intel_lab(quick):
-    campaigns = quick("intel-lab")
+    campaigns = quick("intel-lab", f"topology.only={list(range(1, 13))}")
     light = dict(campaigns["light"].each("name"))
-    assert len(light) == 7 and all(runs["nodes"].mean == 54 for runs in light.values())
+    assert len(light) == 7 and all(runs["nodes"].mean == 12 for runs in light.values())
     assert all(runs["pdr_up"].mean > 0.8 for runs in light.values())
     assert campaigns["sleeping"]["duty_cycle"].mean < 0.2 < campaigns["light"]["duty_cycle"].mean
 

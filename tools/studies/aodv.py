@@ -7,7 +7,7 @@ from .runs import Row, Runs
 from .study import Campaign, Study
 from .tables import CLAIMS, LOSS_HEAD, Table, judge, losses
 
-QUICK = ("duration=3s", "traffic.stop=2s")
+QUICK = ("duration=2.5s", "traffic.stop=2s")
 HARDLY = Claim.near(0, 5)
 
 
@@ -104,9 +104,9 @@ STUDY = Study(
             "aodv-mobile.toml",
             quick=(
                 "duration=20s",
+                "traffic.stop=19s",
                 "topology.nodes=30",
                 "sweep.mobility.nodes=['all']",
-                "sweep.mobility.speed=[5]",
             ),
         ),
     ),

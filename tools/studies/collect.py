@@ -8,13 +8,12 @@ from .study import Campaign, Download, Study
 from .tables import CLAIMS, LOSS_HEAD, Table, judge, losses
 
 COOJA = Download(
-    "test_nogui.csc", "the study's Cooja simulation", "tratteo/multihop_network", "test_nogui.csc"
+    "test_nogui.csc", "the study's Cooja simulation", "github.com/tratteo/multihop_network"
 )
 CLOVES = Download(
     "DEPT_evb1000_map.csv",
     "the map of the CLOVES testbed",
-    "AleBiCi/DisSTrack-on-CLOVES",
-    "Matlab_Sim/DEPT_evb1000_map.csv",
+    "Matlab_Sim in github.com/AleBiCi/DisSTrack-on-CLOVES",
 )
 QUICK = ("duration=2min",)
 

@@ -9,23 +9,16 @@ from .tables import LOSS_HEAD, Table, losses
 LAB = Download(
     "mote_locs.txt",
     "the positions of the Intel Lab Data",
-    "Esmidth/Intel-Indoor-Dataset",
-    "mote_locs.txt",
+    "db.csail.mit.edu/labdata/labdata.html",
 )
 QUICK = ("duration=30s", "traffic.start=20s")
 CONDITIONS = {
     "light": (),
-    "lossy": ("radio.success_rx=0.3",),
-    "moving": ("mobility={nodes=10, speed=1}",),
-    "heavy": ("duration=95s", "traffic=[{interval='1s', stop='90s'}]"),
-    "peers": (
-        "traffic=[{pattern='peer', interval='30s'}]",
-        "sweep.protocol.name=['l2r', 'loadng', 'loadng-cluster', 'aodv', 'rpl', 'qu-mrpl']",
-    ),
+    "heavy": ("duration=85s", "traffic=[{interval='1s', stop='80s'}]"),
     # Every timer that assumes a quick hop or a cheap broadcast is lengthened.
     "sleeping": (
         "mac.kind=lpl",
-        "duration=12min",
+        "duration=9min",
         "traffic=[{interval='100s', start='2min'}]",
         "protocol.l2r={tc_interval='2min', jitter='4s'}",
         "protocol.collect={beacon_interval='2min', jitter='4s'}",
@@ -37,23 +30,18 @@ CONDITIONS = {
 
 def tables(campaigns: dict[str, Runs]) -> dict[str, Table]:
     delivery = [["Protocol", *(name.capitalize() for name in campaigns)]]
-    costs = [["Protocol", "Hops", "Delay, ms", "Control frames", "Hops between peers"]]
+    costs = [["Protocol", "Hops", "Delay, ms", "Control frames"]]
     costs[0] += ["Sleeping: delay, ms", "Sleeping: duty cycle, %"]
     ledger = [["Condition", "Protocol", *LOSS_HEAD]]
     for name, light in campaigns["light"].each("name"):
-        own = {
-            condition: runs.where(name=name)
-            for condition, runs in campaigns.items()
-            if name in runs.values("name")
-        }
-        cells = (own[each].delivery.text() if each in own else "no routes" for each in campaigns)
+        own = {condition: runs.where(name=name) for condition, runs in campaigns.items()}
+        cells = (runs.delivery.text() for runs in own.values())
         delivery.append([f"`{name}`", *cells])
         costs.append([f"`{name}`", light["hops_mean"].text(2), light.delay_ms.text(0)])
         costs[-1].append(light["control_frames"].text(0))
-        costs[-1].append(own["peers"]["hops_mean"].text(2) if "peers" in own else "")
         costs[-1].append(own["sleeping"].delay_ms.text(0))
         costs[-1].append((own["sleeping"]["duty_cycle"] * 100).text(2))
-    for condition in ["moving", "heavy"]:
+    for condition in ["heavy"]:
         for name, runs in campaigns[condition].each("name"):
             ledger.append([condition.capitalize(), f"`{name}`", *losses(runs)])
     return {"lab-delivery": delivery, "lab-costs": costs, "lab-ledger": ledger}

@@ -8,12 +8,15 @@ from .study import Campaign, Study
 from .tables import Table
 
 QUICK = ("duration=3min", "topology.nodes=25", "topology.area=[60, 60]")
-AVERAGE = ("sweep.protocol.name=['loadng-cluster']", "protocol.loadng-cluster.linkage=average")
 
 
 def lifetime(interval: str, duration: str) -> Campaign:
     """A fifth of the battery, and long enough for one to run out on every seed."""
-    changes = (f"sweep.traffic.interval=['{interval}']", f"duration={duration}", "energy.battery=0.15")
+    changes = (
+        f"sweep.traffic.interval=['{interval}']",
+        f"duration={duration}",
+        "energy.battery=0.15",
+    )
     return Campaign(
         f"lifetime-{interval}", "loadng.toml", changes, (*QUICK, "energy.battery=0.005")
     )
@@ -38,8 +41,7 @@ def tables(campaigns: dict[str, Runs]) -> dict[str, Table]:
             claims[-1] += [change.text(digits, signed=True), claim.verdict(change)]
         for name, each in [
             ("`loadng`", plain),
-            ("Single linkage", clustered),
-            ("Average linkage", campaigns["average-linkage"].where(interval=interval)),
+            ("`loadng-cluster`", clustered),
         ]:
             fallbacks = "" if each is plain else each["flood_fallbacks"].text(0, interval=False)
             causes.append([every, name, each["hops_mean"].text(2, interval=False)])
@@ -53,7 +55,6 @@ STUDY = Study(
     "loadng",
     (
         Campaign("service", "loadng.toml", quick=QUICK),
-        Campaign("average-linkage", "loadng.toml", AVERAGE, QUICK),
         lifetime("5s", "15min"),
         lifetime("150s", "1h"),
     ),

@@ -29,7 +29,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     )
     add = parser.add_argument
     add("study", choices=STUDIES)
-    add("--quick", action="store_true", help="a small variant that takes seconds")
+    add("--quick", action="store_true", help="a small variant that takes under a minute")
     add("--out", type=Path, metavar="DIR", help="[default: results/studies/STUDY, or STUDY-quick]")
     add(
         "--data",

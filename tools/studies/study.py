@@ -25,16 +25,15 @@ class Download:
 
     name: str
     what: str
-    repository: str
-    path: str
+    source: str
 
     def find(self, folder: Path) -> Path:
         """Looks in `folder` and below. The name may have a prefix, as in `intel-mote_locs.txt`."""
         found = sorted(folder.glob(self.name)) or sorted(folder.rglob(f"*{self.name}"))
         if not found:
             raise StudyError(
-                f"{self.name}, {self.what}, is not in {folder}. Download {self.path} from the "
-                f"GitHub repository {self.repository} into that folder, or name another with --data"
+                f"{self.name}, {self.what}, is not in {folder}. Download it from {self.source} "
+                "into that folder, or name another with --data"
             )
         if len(found) > 1:
             raise StudyError(f"{self.name} could be {found[0]} or {found[1]}; keep only one")

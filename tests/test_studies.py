@@ -32,11 +32,6 @@ def run(*arguments, status=0):
     return done
 
 
-def heads(text, mark):
-    """The head of each table, by the name in the line that `mark` matches before it."""
-    return dict(re.findall(rf"^{mark}\n+(\|.*)", text, flags=re.MULTILINE))
-
-
 @pytest.fixture
 def quick(tmp_path):
     """Runs a quick variant on one seed, finds its tables in the manual, and gives its runs."""
@@ -46,9 +41,9 @@ def quick(tmp_path):
         done = run(name, "--quick", "--out", tmp_path, "--jobs", 1, *data(name), *sets)
         assert done.stdout.startswith((tmp_path / "tables.md").read_text())
         assert "mean nothing" in done.stdout and "nan" not in done.stdout
-        manual = heads("".join(page.read_text() for page in PAGES), r"<!-- table (\S+) -->")
-        tables = heads(done.stdout, r"## (\S+)")
-        assert tables and tables.keys() <= manual.keys()
+        manual = "".join(page.read_text() for page in PAGES)
+        tables = re.findall(r"^## (.*)", done.stdout, flags=re.MULTILINE)
+        assert tables and all(f"<!-- table {table} -->" in manual for table in tables)
         return {each.name: Runs.read(tmp_path / each.name) for each in STUDIES[name].campaigns}
 
     return campaigns
@@ -77,11 +72,11 @@ def test_l2r_is_judged_on_seeds_that_its_policy_never_saw(quick):
 
 
 def test_clusters_save_requests_and_the_tables_agree_with_llnsims_summary(quick):
-    campaigns = quick("loadng", "seeds=2", "duration=2min", "topology.nodes=16")
+    campaigns = quick("loadng", "seeds=2", "topology.nodes=16")
     runs = campaigns["service"].where(interval="150s")
     plain, clustered = (runs.where(name=name)["control_rreq"] for name in runs.values("name"))
     assert clustered.mean < plain.mean
-    assert len(campaigns["lifetime-5s"]["first_death_s"].defined) == 2
+    assert len(campaigns["lifetime"]["first_death_s"].defined) == 2
     [row] = [
         row
         for row in read_csv(runs.folder / "summary.csv")

@@ -14,10 +14,8 @@ QUICK = (
     "traffic.stop=6s",
     "sweep.topology.nodes=[50]",
     "sweep.traffic.interval=['160ms']",
+    "sweep.protocol.l2r.controller=['off', 'action-4', 'policy']",
 )
-FEWER = "sweep.protocol.l2r.controller=['off', 'action-4', 'policy']"
-# A second baseline, lest the congestion metric or our own retries be what the learning overcomes.
-PLAIN = ("protocol.l2r.controller=off", "protocol.l2r={metric='etx', retries=0, downstream=false}")
 
 
 def tables(campaigns: dict[str, Runs]) -> dict[str, Table]:
@@ -48,20 +46,7 @@ def tables(campaigns: dict[str, Runs]) -> dict[str, Table]:
     for name in next(iter(settings.values())).values("controller"):
         cells = (runs.where(controller=name).delivery.text() for runs in settings.values())
         delivery.append([f"`{name}`", *cells])
-    plain = (
-        runs for _, both in campaigns["plain"].each("nodes") for _, runs in both.each("interval")
-    )
-    delivery.append(
-        ["`off`, with ETX and `retries = 0`", *(runs.delivery.text() for runs in plain)]
-    )
     return {"l2r-claims": claims, "l2r-delivery": delivery, "l2r-ledger": ledger}
 
 
-STUDY = Study(
-    "l2r",
-    (
-        Campaign("controllers", "l2r.toml", quick=(*QUICK, FEWER)),
-        Campaign("plain", "l2r.toml", PLAIN, QUICK),
-    ),
-    tables,
-)
+STUDY = Study("l2r", (Campaign("controllers", "l2r.toml", quick=QUICK),), tables)

@@ -74,11 +74,17 @@ def test_an_outside_cmake_project_links_a_moved_install(prefix, tmp_path):
     program = tmp_path / "l2r.cc"
     example = (prefix / "share/lln/scratch/l2r.cc").read_text()
     program.write_text('#include "ns3/lln-module.h"\n' + example)
-    options = [f"-DCMAKE_PREFIX_PATH={prefix}", f"-DPROGRAM={program}"]
-    options += ["-GNinja", f"-DCMAKE_MAKE_PROGRAM={tool('ninja')}"]
-    run(tool("cmake"), "-S", ROOT / "tests/fixtures/outside-cmake", "-B", tmp_path, *options)
-    run(tool("cmake"), "--build", tmp_path)
-    assert run(tmp_path / "outside").stdout == run(programs() / "scratch-l2r").stdout
+    configure = [tool("cmake"), "-S", ROOT / "tests/fixtures/outside-cmake", f"-DPROGRAM={program}"]
+    configure += ["-GNinja", f"-DCMAKE_MAKE_PROGRAM={tool('ninja')}"]
+    refused = run(*configure, "-B", tmp_path / "refused", f"-DCMAKE_PREFIX_PATH={prefix}", status=1)
+    assert "comma" in refused.stderr
+    moved = prefix.rename(prefix.with_name("moved again"))
+    try:
+        run(*configure, "-B", tmp_path, f"-DCMAKE_PREFIX_PATH={moved}")
+        run(tool("cmake"), "--build", tmp_path)
+        assert run(tmp_path / "outside").stdout == run(programs() / "scratch-l2r").stdout
+    finally:
+        moved.rename(prefix)
 
 
 def test_a_moved_install_builds_and_runs_a_scratch_file(prefix, tmp_path):

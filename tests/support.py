@@ -60,9 +60,16 @@ def read_csv(path):
         return [{key: cell(text) for key, text in row.items()} for row in csv.DictReader(file)]
 
 
+@functools.cache
+def without_rf4ce():
+    """Newer releases of Wireshark take our frames for RF4CE; older ones do not know that name."""
+    known = subprocess.run(["tshark", "-G", "protocols"], capture_output=True, text=True).stdout
+    return ["--disable-protocol", "rf4ce_nwk"] if "rf4ce_nwk" in known else []
+
+
 def tshark(capture, *fields, where="", options=()):
     """The given fields of each frame that the display filter selects."""
-    arguments = ["tshark", "-r", capture, "-Y", where, *options, "-T", "fields"]
+    arguments = ["tshark", "-r", capture, "-Y", where, *without_rf4ce(), *options, "-T", "fields"]
     for field in fields:
         arguments += ["-e", field]
     text = subprocess.run(arguments, capture_output=True, text=True, check=True).stdout

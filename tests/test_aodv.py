@@ -78,7 +78,7 @@ def test_both_ledgers_balance_with_fragments_overload_and_deaths(simulate):
         topology = { kind = "grid", nodes = 9, spacing = 40 }
         radio = { model = "unit-disk", range = 50 }
         mac.queue = 4
-        protocol.aodv = { buffer = 8, reboot_wait = false }
+        protocol.aodv = { buffer = 8, reboot_wait = false, repair = "source" }
         traffic = { interval = "100ms", payload = 250, start = "2s", stop = "1h" }
         event = [
           { at = "10s", action = "fail", node = 1 },

@@ -19,7 +19,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parents[1]
+from launcher.build import cargo_dir
+from launcher.machine import ROOT
+
 WORK = ROOT / "build" / "fuzz"
 # What cargo-fuzz passes, without the sanitizer that would need a nightly compiler.
 INSTRUMENTATION = [
@@ -47,7 +49,7 @@ class Outcome:
 def build() -> Path:
     """Builds the fuzzer. Naming the platform keeps the instrumentation out of build scripts."""
     platform = subprocess.check_output(["rustc", "--print", "host-tuple"], text=True).strip()
-    folder = Path(os.environ.get("CARGO_TARGET_DIR") or ROOT / "target").resolve() / "fuzz"
+    folder = cargo_dir() / "fuzz"
     shutil.copyfile(ROOT / "Cargo.lock", ROOT / "fuzz" / "Cargo.lock")
     subprocess.run(
         ["cargo", "build", "--release", "--target", platform, "--target-dir", folder],

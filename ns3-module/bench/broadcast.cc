@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 
-// The broadcast load of `tests/bench channel`: nodes on a grid each broadcast at random times, on
+// The broadcast load of `tests/bench broadcast`: nodes on a grid each broadcast at random times, on
 // ns-3's channel or on ours. It prints one line of figures.
 
+#include "ns3/boolean.h"
 #include "ns3/command-line.h"
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/double.h"
@@ -20,12 +21,14 @@ int
 main(int argc, char* argv[])
 {
     bool stock = false;
+    bool overhear = false;
     double maxLossDb = 1e9;
     uint32_t count = 1000;
     uint32_t frames = 2000;
     Time span = Seconds(10);
     CommandLine options;
     options.AddValue("stock", "Whether to use the channel that LrWpanHelper sets up", stock);
+    options.AddValue("overhear", "The Overhear of CsmaMac, which scenarios turn off", overhear);
     options.AddValue("cutoff", "The channel's MaxLossDb", maxLossDb);
     options.AddValue("nodes", "How many nodes there are, 50 m apart", count);
     options.AddValue("frames", "How many broadcasts of 50 bytes there are", frames);
@@ -43,7 +46,9 @@ main(int argc, char* argv[])
     LrWpanHelper theirs;
     // The helper needs a channel by the time that it is destroyed.
     theirs.Install(NodeContainer());
-    const auto radios = stock ? theirs.Install(nodes) : lln::RadioHelper().Install(nodes);
+    lln::RadioHelper ours;
+    ours.SetMac("ns3::lln::CsmaMac", "Overhear", BooleanValue(overhear));
+    const auto radios = stock ? theirs.Install(nodes) : ours.Install(nodes);
     radios.Get(0)->GetChannel()->SetAttribute("MaxLossDb", DoubleValue(maxLossDb));
     // This gives the stock radios a Link too, so that both sides draw the same random numbers.
     const int64_t streams = lln::RadioHelper::AssignStreams(radios, 0);

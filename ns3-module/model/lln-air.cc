@@ -4,6 +4,7 @@
 
 #include "lln-lr-wpan-internals.h"
 
+#include "ns3/lr-wpan-error-model.h"
 #include "ns3/lr-wpan-mac-header.h"
 #include "ns3/lr-wpan-net-device.h"
 #include "ns3/node.h"
@@ -22,10 +23,15 @@ namespace
 /// The PHY tries no frame at a SINR of -5 dB or less, and its noise is 0.41 dB below its
 /// sensitivity. This is -5.5 dB.
 constexpr double LOCK_SHARE_OF_SENSITIVITY = 0.2818;
+/// That holds for noise down to 0.46 dB below the sensitivity.
+constexpr double LEAST_NOISE_SHARE = 0.9;
 
 /// -106.58 dBm, the sensitivity of a radio with only thermal noise.
 constexpr double BEST_SENSITIVITY_W = 2.1978e-14;
 constexpr double LEAST_AUDIBLE_W = LOCK_SHARE_OF_SENSITIVITY * BEST_SENSITIVITY_W;
+
+/// Less than the step between ns-3's random numbers.
+constexpr double NO_CHANCE = 0x1p-32;
 
 /// The short address that IEEE 802.15.4 gives to no radio.
 constexpr uint16_t NOBODY = 0xfffe;
@@ -56,18 +62,17 @@ AddresseeOf(const LrWpanSpectrumSignalParameters& frame)
     return unicast ? std::optional(to.ConvertToInt()) : std::nullopt;
 }
 
-/// A frame with a spectrum of its own and the original's packet, which Copy() would copy too.
-Ptr<SpectrumSignalParameters>
-ShareFrame(const LrWpanSpectrumSignalParameters& frame)
+/// The SNR below which no frame of that many bits gets past ns-3's error model.
+double
+FindHopelessSnr(uint32_t bits)
 {
-    const auto copy = Create<LrWpanSpectrumSignalParameters>();
-    // Assignment takes the fields of any release.
-#pragma GCC diagnostic push
-#pragma GCC diagnostic ignored "-Wdeprecated-copy"
-    *copy = frame;
-#pragma GCC diagnostic pop
-    copy->psd = frame.psd->Copy();
-    return copy;
+    const auto errors = CreateObject<lrwpan::LrWpanErrorModel>();
+    double snr = 0;
+    for (double step = 0.5; step > 1e-4; step /= 2)
+    {
+        snr += errors->GetChunkSuccessRate(snr + step, bits) < NO_CHANCE ? step : 0;
+    }
+    return snr;
 }
 
 } // namespace
@@ -104,7 +109,10 @@ NeighbourChannel::Air::Add(Ptr<SpectrumPhy> phy)
 void
 NeighbourChannel::Air::Reset(bool capture)
 {
-    m_capture = capture;
+    for (Ear& ear : m_ears)
+    {
+        ear.backlog.capture = capture;
+    }
     m_inspected = false;
 }
 
@@ -115,9 +123,9 @@ NeighbourChannel::Air::Inspect()
     {
         m_radios[i].node = m_radios[i].phy->GetDevice()->GetNode()->GetId();
         const auto& phy = m_radios[i].lrWpan;
-        // The trace wants every missed frame, and a sensitivity beyond physics fools MayLockOn().
-        m_ears[i].eager = phy && (TracesDrops(*phy) || GetSensitivity(*phy) < BEST_SENSITIVITY_W);
-        m_ears[i].backlog.capture = m_capture;
+        // The trace wants every missed frame, and MayLockOn() relies on the usual noise.
+        m_ears[i].eager = phy && (TracesDrops(*phy) || GetSensitivity(*phy) < BEST_SENSITIVITY_W ||
+                                  GetNoise(*phy) < LEAST_NOISE_SHARE * GetSensitivity(*phy));
     }
     m_inspected = true;
 }
@@ -168,10 +176,21 @@ NeighbourChannel::Air::Begin(Ptr<SpectrumSignalParameters> params)
         LOCKS_AT_ONCE<LrWpanSpectrumSignalParameters> && m_oneChannel && m_anyOwnFrames;
     m_transmissions.push_back({params,
                                frame,
+                               followed,
                                followed ? AddresseeOf(*frame) : std::nullopt,
+                               followed ? GetHopelessSnr(*sender, params->duration) : 0,
                                Integral(*params->psd),
                                now,
                                now});
+}
+
+double
+NeighbourChannel::Air::GetHopelessSnr(lrwpan::LrWpanPhy& sender, const Time& duration)
+{
+    const auto bits =
+        static_cast<uint32_t>(duration.GetSeconds() * sender.GetDataOrSymbolRate(true));
+    const auto [entry, added] = m_hopelessSnrs.try_emplace(bits);
+    return added ? entry->second = FindHopelessSnr(bits) : entry->second;
 }
 
 void
@@ -193,7 +212,14 @@ NeighbourChannel::Air::Carry(uint32_t to, double gain, int64_t delay, bool decod
     if (!needed && ear.attention != Attention::NOTHING)
     {
         const bool audible = decodable && signal.watts >= LEAST_AUDIBLE_W;
-        signal.overheard = audible && IsBystander(to);
+        if (audible && IsFollowed(to))
+        {
+            signal.hopeless = ear.judges &&
+                              signal.watts < transmission.hopelessSnr * ear.backlog.noise &&
+                              GetNoise(*m_radios[to].lrWpan) >= ear.backlog.noise;
+            signal.overheard =
+                signal.hopeless || (transmission.addressee && transmission.addressee != ear.idleAs);
+        }
         needed =
             now <= ear.receivingUntil || (audible && !signal.overheard && MayLockOn(to, signal));
     }
@@ -201,11 +227,11 @@ NeighbourChannel::Air::Carry(uint32_t to, double gain, int64_t delay, bool decod
 }
 
 bool
-NeighbourChannel::Air::IsBystander(uint32_t to)
+NeighbourChannel::Air::IsFollowed(uint32_t to)
 {
     const Transmission& transmission = m_transmissions.back();
     Ear& ear = m_ears[to];
-    if (!transmission.addressee || ear.attention != Attention::OWN_FRAMES ||
+    if (!transmission.followed || ear.attention != Attention::OWN_FRAMES ||
         transmission.start <= ear.givenUntil)
     {
         return false;
@@ -219,9 +245,10 @@ NeighbourChannel::Air::IsBystander(uint32_t to)
         }
         const auto device = DynamicCast<lrwpan::LrWpanNetDevice>(phy.GetDevice());
         ear.idleAs = device->GetMac()->GetShortAddress().ConvertToInt();
+        ear.judges = bool(phy.GetErrorModel());
         ear.backlog.noise = GetNoise(phy);
     }
-    return ear.idleAs != transmission.addressee;
+    return true;
 }
 
 const NeighbourChannel::Air::Transmission&
@@ -260,9 +287,8 @@ NeighbourChannel::Air::Arrive(uint32_t to, const Signal& signal)
     {
         m_ears[to].receivingUntil = std::max(m_ears[to].receivingUntil, signal.end);
     }
-    const bool alone = m_capture || Collide(to, signal);
-    const bool shared = phy && !locking && TransmissionOf(signal).frame;
-    const Form frame = shared ? Form::SHARED_FRAME : Form::FRAME;
+    const bool alone = m_ears[to].backlog.capture || Collide(to, signal);
+    const Form frame = locking ? Form::FRAME : Form::SHARED_FRAME;
     Give(to, signal, signal.decodable && alone ? frame : Form::NOISE, signal.arrival);
 }
 
@@ -285,6 +311,11 @@ NeighbourChannel::Air::CatchUp(uint32_t to, uint64_t before)
             ear.receivingUntil = signal.end;
         }
         Give(to, signal, signal.overheard ? Form::FRAME : Form::NOISE, now);
+        if (signal.overheard && signal.hopeless)
+        {
+            // The rest of it may be short enough to get through.
+            SpoilReception(*m_radios[to].lrWpan);
+        }
     }
     for (const Signal& signal : m_debt.underWay)
     {
@@ -311,9 +342,20 @@ void
 NeighbourChannel::Air::Give(uint32_t to, const Signal& signal, Form form, int64_t now)
 {
     const Transmission& sent = TransmissionOf(signal);
-    const auto params = form == Form::NOISE ? Create<SpectrumSignalParameters>(*sent.params)
-                        : form == Form::SHARED_FRAME ? ShareFrame(*sent.frame)
-                                                     : sent.params->Copy();
+    Ptr<SpectrumSignalParameters> params;
+    if (form == Form::NOISE)
+    {
+        params = Create<SpectrumSignalParameters>(*sent.params);
+    }
+    else if (sent.frame && m_radios[to].lrWpan)
+    {
+        const Ptr<Packet>& packet = *sent.frame->packetBurst->Begin();
+        params = m_copies.Make(*sent.frame, form == Form::FRAME ? packet->Copy() : packet);
+    }
+    else
+    {
+        params = sent.params->Copy();
+    }
     params->duration = TimeStep(signal.end - now);
     *params->psd *= signal.gain;
     m_radios[to].phy->StartRx(params);

@@ -7,11 +7,13 @@
 
 #include "lln-backlog.h"
 #include "lln-neighbour-channel.h"
+#include "lln-signal-copies.h"
 
 #include "ns3/lr-wpan-phy.h"
 #include "ns3/lr-wpan-spectrum-signal-parameters.h"
 
 #include <deque>
+#include <map>
 #include <vector>
 
 namespace ns3::lln
@@ -54,7 +56,9 @@ class NeighbourChannel::Air
     {
         Ptr<SpectrumSignalParameters> params;
         Ptr<lrwpan::LrWpanSpectrumSignalParameters> frame; ///< The same, if it is a frame.
+        bool followed; ///< Whether a backlog can tell what an idle PHY does with it.
         std::optional<uint16_t> addressee; ///< If no idle MAC but that one would take it.
+        double hopelessSnr;                ///< Below this it has no chance.
         double watts;
         int64_t start;
         int64_t lastEnd; ///< When it ends at the furthest radio.
@@ -68,6 +72,7 @@ class NeighbourChannel::Air
         int64_t givenUntil{-1};     ///< When the last signal that the PHY was given ends.
         Attention attention{Attention::EVERYTHING};
         bool eager{false};                ///< Whether nothing may wait, whatever it attends to.
+        bool judges{false};               ///< Whether its PHY has an error model; read with idleAs.
         std::optional<uint16_t> idleAs{}; ///< Its address, while it is known to be idle.
     };
 
@@ -86,7 +91,8 @@ class NeighbourChannel::Air
     void Inspect();
     const Transmission& TransmissionOf(const Signal& signal) const;
     /// Whether the backlog may stand in for the PHY, for the transmission that was begun last.
-    bool IsBystander(uint32_t to);
+    bool IsFollowed(uint32_t to);
+    double GetHopelessSnr(lrwpan::LrWpanPhy& sender, const Time& duration);
     /// False only if the radio is sure not to lock on, even with nothing else on air.
     bool MayLockOn(uint32_t to, const Signal& signal) const;
     void Schedule(uint32_t to, const Signal& signal, int64_t now);
@@ -112,12 +118,13 @@ class NeighbourChannel::Air
     std::vector<Radio> m_radios;
     std::deque<Transmission> m_transmissions; ///< From the oldest that may still be on air.
     uint64_t m_first{0};                      ///< The number of that one.
-    bool m_capture{true};
     bool m_inspected{false};
     bool m_anyOwnFrames{false};             ///< Whether addressees are worth reading.
     std::optional<uint8_t> m_channelNumber; ///< Of the first transmission.
     bool m_oneChannel{true}; ///< Whether all have been frames on it, as a backlog's sums assume.
     Backlog::Debt m_debt;    ///< Kept for its memory.
+    std::map<uint32_t, double> m_hopelessSnrs; ///< By the bits of a frame.
+    SignalCopies m_copies;
 };
 
 } // namespace ns3::lln

@@ -15,9 +15,9 @@ namespace ns3::lln
 /**
  * The signals that have reached a radio, or are about to, and that its PHY has not been given.
  *
- * Some may be frames for other nodes. The PHY would lock on to those and the MAC discard them,
- * so all that counts is for how long the PHY would be busy, and how many random numbers it would
- * use. The backlog follows both, by the rules of ns-3 3.44. Times are in ns-3's time steps.
+ * Some may be frames for other nodes, or too weak to decode. The PHY would lock on to those in
+ * vain, so all that counts is for how long the PHY would be busy, and how many random numbers it
+ * would use. The backlog follows both, by the rules of ns-3 3.44. Times are in ns-3's time steps.
  */
 class Backlog
 {
@@ -31,7 +31,8 @@ class Backlog
         double gain;
         double watts;
         bool decodable;
-        bool overheard{false}; ///< Whether it is for another node, and meets a listening radio.
+        bool overheard{false}; ///< Whether it is such a frame, and meets a listening radio.
+        bool hopeless{false};  ///< Whether it is too weak to decode.
     };
 
     /// A time, and the number of the first transmission that has not arrived by then.
@@ -73,7 +74,7 @@ class Backlog
     uint32_t m_settled{0};         ///< How many of them have been followed.
     int64_t m_settledAt{0};        ///< Up to when.
     int64_t m_lastEnd{0};          ///< When the last of them ends.
-    int64_t m_overheardUntil{-1};  ///< When the last of them ends that is for another node.
+    int64_t m_overheardUntil{-1};  ///< When the last of them ends that is overheard.
     int64_t m_busyUntil{0};        ///< When the last signal at the radio ends, kept back or not.
     int64_t m_lockedUntil{0};      ///< When the last frame that was locked on to ends.
     int64_t m_receiving{0};        ///< The length of all such frames.

@@ -24,7 +24,8 @@ CsmaMac::GetTypeId()
             .AddConstructor<CsmaMac>()
             .AddAttribute(
                 "Overhear",
-                "Whether ns-3's PHY and MAC get the frames for other nodes while the radio "
+                "Whether ns-3's PHY and MAC get the frames that are for other nodes or too weak to "
+                "decode, while the radio "
                 "is idle. If not, results are the same and come several times faster, but "
                 "their trace sources miss those frames.",
                 BooleanValue(true),

@@ -12,6 +12,7 @@
 #include "ns3/simulator.h"
 
 #include <cmath>
+#include <limits>
 
 namespace ns3::lln
 {
@@ -23,6 +24,19 @@ double
 GainOf(double lossDb)
 {
     return std::pow(10.0, -lossDb / 10);
+}
+
+/// The delay for each metre, in time steps; NaN if the model has no constant speed.
+double
+StepsPerMetre(const PropagationDelayModel* model)
+{
+    if (model && typeid(*model) == typeid(ConstantSpeedPropagationDelayModel))
+    {
+        const auto speed =
+            static_cast<const ConstantSpeedPropagationDelayModel*>(model)->GetSpeed();
+        return Seconds(1).GetDouble() / speed;
+    }
+    return model ? std::numeric_limits<double>::quiet_NaN() : 0;
 }
 
 } // namespace
@@ -193,6 +207,10 @@ NeighbourChannel::Survey()
     {
         Fail("NeighbourChannel takes no spectrum loss model; use SingleModelSpectrumChannel");
     }
+    if (DynamicCast<RandomPropagationDelayModel>(m_propagationDelay))
+    {
+        Fail("NeighbourChannel takes no random delay; use SingleModelSpectrumChannel");
+    }
     m_ends.clear();
     m_fixed.clear();
     m_moving.clear();
@@ -233,18 +251,23 @@ NeighbourChannel::Survey()
     m_nextChange = m_model->GetNextChange();
 }
 
-std::vector<NeighbourChannel::Reach>
+const std::vector<NeighbourChannel::Reach>&
 NeighbourChannel::FindReaches(uint32_t from, const std::vector<uint32_t>& candidates)
 {
+    m_found.clear();
+    if (candidates.empty())
+    {
+        return m_found;
+    }
     const double reach = m_model->GetReach(m_maxLossDb);
+    const double stepsPerMetre = StepsPerMetre(PeekPointer(m_propagationDelay));
     const RadioModel::End& sender = m_ends[from];
-    std::vector<Reach> reaches;
     for (const uint32_t to : candidates)
     {
         const RadioModel::End& receiver = m_ends[to];
-        if (std::abs(receiver.position.x - sender.position.x) > reach ||
-            std::abs(receiver.position.y - sender.position.y) > reach ||
-            receiver.node == sender.node ||
+        const double x = receiver.position.x - sender.position.x;
+        const double y = receiver.position.y - sender.position.y;
+        if (x * x + y * y > reach * reach || receiver.node == sender.node ||
             m_cuts.contains(std::minmax(sender.node, receiver.node)))
         {
             continue;
@@ -252,19 +275,28 @@ NeighbourChannel::FindReaches(uint32_t from, const std::vector<uint32_t>& candid
         const auto path = m_model->GetPath(sender, receiver);
         if (path && path->lossDb <= m_maxLossDb)
         {
-            const int64_t delay =
-                m_propagationDelay
-                    ? m_propagationDelay->GetDelay(m_radios[from].mobility, m_radios[to].mobility)
-                          .GetTimeStep()
-                    : 0;
-            reaches.push_back({to,
-                               path->decodable,
-                               static_cast<float>(path->success),
-                               GainOf(path->lossDb),
-                               delay});
+            const double z = receiver.position.z - sender.position.z;
+            m_found.push_back(
+                {to,
+                 path->decodable,
+                 static_cast<float>(path->success),
+                 GainOf(path->lossDb),
+                 GetDelay(from, to, std::sqrt(x * x + y * y + z * z) * stepsPerMetre)});
         }
     }
-    return reaches;
+    return m_found;
+}
+
+int64_t
+NeighbourChannel::GetDelay(uint32_t from, uint32_t to, double estimate) const
+{
+    // Asking the model takes longer than all else about a path.
+    if (const double nearest = std::rint(estimate); std::abs(estimate - nearest) < 0.499)
+    {
+        return static_cast<int64_t>(nearest);
+    }
+    return m_propagationDelay->GetDelay(m_radios[from].mobility, m_radios[to].mobility)
+        .GetTimeStep();
 }
 
 template <typename Visit>
@@ -280,10 +312,10 @@ NeighbourChannel::ForEachReach(uint32_t from, Visit visit)
     {
         m_ends[from].position = sender.mobility->GetPosition();
         sender.reaches = FindReaches(from, m_fixed);
-        sender.reaches->shrink_to_fit();
     }
     std::ranges::for_each(*sender.reaches, visit);
-    std::ranges::for_each(FindReaches(from, m_moving), visit);
+    // A copy, since a trace sink may ask for neighbours meanwhile.
+    std::ranges::for_each(std::vector(FindReaches(from, m_moving)), visit);
 }
 
 std::vector<uint32_t>

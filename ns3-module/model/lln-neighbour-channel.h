@@ -22,7 +22,7 @@ namespace ns3::lln
  * A RadioModel gives the paths, and the inherited MaxLossDb cuts weak ones off. Paths between nodes
  * with a ConstantPositionMobilityModel are worked out once, until one of them is moved; all others
  * for each frame. A PropagationLossModel, such as fading, is applied on top for each frame.
- * Antennas and spectrum loss models are refused.
+ * Antennas, spectrum loss models and random delays are refused.
  *
  * A MAC that calls Attend() spares its radio the signals that can make no difference to it.
  */
@@ -101,7 +101,10 @@ class NeighbourChannel : public SpectrumChannel
     /// Calls `visit` with each path from a radio.
     template <typename Visit>
     void ForEachReach(uint32_t from, Visit visit);
-    std::vector<Reach> FindReaches(uint32_t from, const std::vector<uint32_t>& candidates);
+    /// The paths from a radio to some others, until the next call.
+    const std::vector<Reach>& FindReaches(uint32_t from, const std::vector<uint32_t>& candidates);
+    /// The propagation delay, in time steps: `estimate`, if there is no doubt how it is rounded.
+    int64_t GetDelay(uint32_t from, uint32_t to, double estimate) const;
     /// Whether something with that chance happens.
     bool Happens(double chance);
     void Carry(const Ptr<SpectrumSignalParameters>& params, uint32_t from, const Reach& reach);
@@ -113,6 +116,7 @@ class NeighbourChannel : public SpectrumChannel
     std::unordered_map<const SpectrumPhy*, uint32_t> m_indices;
     std::vector<uint32_t> m_fixed;
     std::vector<uint32_t> m_moving;
+    std::vector<Reach> m_found; ///< Kept for its memory.
     bool m_surveyed{false};
     Time m_nextChange;                                   ///< When the model's paths go stale.
     std::multiset<std::pair<uint32_t, uint32_t>> m_cuts; ///< Node ids, the lower first.

@@ -7,10 +7,12 @@
 #include "ns3/boolean.h"
 #include "ns3/double.h"
 #include "ns3/lln-energy-helper.h"
+#include "ns3/lln-neighbour-channel.h"
 #include "ns3/lln-radio-helper.h"
 #include "ns3/lr-wpan-phy.h"
 #include "ns3/lr-wpan-spectrum-signal-parameters.h"
 #include "ns3/simulator.h"
+#include "ns3/spectrum-value.h"
 
 #include <sstream>
 
@@ -126,6 +128,63 @@ LLN_TEST("air", EveryRadioDoesTheSameWithFewerEvents)
             LLN_EXPECT(lazy.events < eager.events * 0.8);
         }
     }
+}
+
+/// Two radios whose frames arrive at -100 dBm.
+struct Pair
+{
+    explicit Pair(RadioHelper helper = {})
+    {
+        helper.SetMac("ns3::lln::CsmaMac", "Overhear", BooleanValue(false));
+        const auto radios = helper.Install(NodesInLine(2, 60));
+        sender = radios.Get(0)->GetObject<Link>();
+        const auto receiver = radios.Get(1)->GetObject<Link>();
+        receiver->SetReceiver([this](const auto&) { ++received; });
+        phy = receiver->GetDevice()->GetPhy();
+    }
+
+    /// Broadcasts a frame, and returns how many have arrived in all.
+    int Send()
+    {
+        sender->Send(Create<Packet>(50), Mac16Address::GetBroadcast());
+        RunFor(1);
+        return received;
+    }
+
+    Ptr<Link> sender;
+    Ptr<lrwpan::LrWpanPhy> phy;
+    int received{0};
+};
+
+LLN_TEST("air", ARadioThatIsMadeMoreSensitiveHearsMore)
+{
+    Pair pair;
+    pair.phy->SetRxSensitivity(-90);
+    LLN_EXPECT_EQ(pair.Send(), 0);
+    pair.phy->SetRxSensitivity(-106);
+    LLN_EXPECT_EQ(pair.Send(), 1);
+}
+
+LLN_TEST("air", NoiseThatIsSetApartFromTheSensitivityCounts)
+{
+    Pair pair;
+    const auto thermal = pair.phy->GetNoisePowerSpectralDensity();
+    pair.phy->SetRxSensitivity(-90);
+    pair.phy->SetNoisePowerSpectralDensity(thermal);
+    LLN_EXPECT_EQ(pair.Send(), 1);
+}
+
+LLN_TEST("air", ARandomDelayIsRefused)
+{
+    ExpectFailure(
+        [] {
+            RadioHelper helper;
+            helper.SetChannel(CreateObject<NeighbourChannel>());
+            helper.GetChannel()->SetPropagationDelayModel(
+                CreateObject<RandomPropagationDelayModel>());
+            Pair(helper).Send();
+        },
+        "no random delay");
 }
 
 } // namespace

@@ -20,7 +20,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from launcher.build import cargo_dir
-from launcher.machine import ROOT
+from launcher.fetch import ns3_prefix, tool
+from launcher.machine import ROOT, SetupError, run_quietly
 
 WORK = ROOT / "build" / "fuzz"
 # What cargo-fuzz passes, without the sanitizer that would need a nightly compiler.
@@ -46,8 +47,24 @@ class Outcome:
     finding: str
 
 
-def build() -> Path:
-    """Builds the fuzzer. Naming the platform keeps the instrumentation out of build scripts."""
+def build_headers() -> Path:
+    """Builds the fuzzer of the C++."""
+    if not shutil.which("clang++"):
+        raise SetupError("the C++ targets need clang and its runtime: clang and libclang-rt-dev")
+    folder, cmake = ROOT / "build" / "fuzz-headers", tool("cmake")
+    options = [
+        f"-S{ROOT / 'fuzz' / 'headers'}",
+        f"-DNS3_PREFIX={ns3_prefix()}",
+        f"-DCMAKE_MAKE_PROGRAM={tool('ninja')}",
+        "-DCMAKE_CXX_COMPILER=clang++",
+    ]
+    run_quietly([cmake, "-GNinja", f"-B{folder}", *options], "configure the C++ fuzzer")
+    run_quietly([cmake, "--build", folder], "build the C++ fuzzer")
+    return folder / "lln-fuzz-headers"
+
+
+def build_rust() -> Path:
+    """Builds the fuzzer of the Rust. Naming the platform leaves build scripts uninstrumented."""
     platform = subprocess.check_output(["rustc", "--print", "host-tuple"], text=True).strip()
     folder = cargo_dir() / "fuzz"
     shutil.copyfile(ROOT / "Cargo.lock", ROOT / "fuzz" / "Cargo.lock")
@@ -58,6 +75,17 @@ def build() -> Path:
         check=True,
     )
     return folder / platform / "release" / "lln-fuzz"
+
+
+def find_targets(wanted: set[str]) -> dict[str, Path]:
+    """Each target's program, which writes its seeds. No more is built than `wanted` needs."""
+    programs: dict[str, Path] = {}
+    for build in build_rust, build_headers:
+        if not wanted or not wanted <= programs.keys():
+            program = build()
+            names = subprocess.check_output([program], cwd=WORK, text=True).split()
+            programs.update(dict.fromkeys(names, program))
+    return programs
 
 
 def cpu_seconds(pid: int) -> float:
@@ -130,9 +158,9 @@ def main() -> int:
     os.environ.pop("LLN_FUZZ_TARGET", None)
     WORK.mkdir(parents=True, exist_ok=True)
     try:
-        program = build()
-        known = subprocess.check_output([program], cwd=WORK, text=True).split()
-    except subprocess.CalledProcessError:
+        known = find_targets(set(options.targets))
+    except (subprocess.CalledProcessError, SetupError) as error:
+        print(f"error: {error}", file=sys.stderr)
         return 1
     if not set(options.targets) <= set(known):
         print(f"error: the targets are {', '.join(known)}", file=sys.stderr)
@@ -142,16 +170,17 @@ def main() -> int:
     for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
         signal.signal(number, lambda *_: stop.set())
     print(f"{'Target':<10}{'Executions':>14}{'CPU seconds':>13}{'Edges':>8}  Finding", flush=True)
-    found = False
+    found = []
     with ThreadPoolExecutor(options.jobs) as pool:
         targets = dict.fromkeys(options.targets or known)
-        for got in pool.map(lambda target: fuzz(program, target, options, stop), targets):
+        for got in pool.map(lambda name: fuzz(known[name], name, options, stop), targets):
             figures = f"{got.executions:>14,}{got.cpu_seconds:>13.0f}{got.edges:>8}"
             print(f"{got.target:<10}{figures}  {got.finding or 'none'}", flush=True)
-            found |= bool(got.finding)
-    if found:
-        print(f"To see one again: cd {WORK}/TARGET; LLN_FUZZ_TARGET=TARGET {program} FINDING")
-    return int(found)
+            found += [got] if got.finding else []
+    for got in found:
+        command = f"LLN_FUZZ_TARGET={got.target} {known[got.target]} {got.finding}"
+        print(f"To see it again: cd {WORK / got.target}; {command}")
+    return int(bool(found))
 
 
 if __name__ == "__main__":

@@ -121,6 +121,9 @@ def check_shared_properties(build):
 def check_faults(build):
     run = "run", TUTORIAL / "compare.toml", "--set=protocol.name=faulty", "--set=seeds=1"
     assert "have a column sent" in build.llnsim(*run, "--out=clash", status=1).stderr
+    for table, text in [(1, "cannot be named `ledger`"), (2, "`ragged` needs a cell for each")]:
+        flags = f"--set=protocol.faulty.table={table}", f"--out=table-{table}"
+        assert text in build.llnsim(*run, *flags, status=1).stderr
     panics = "--set=protocol.faulty.panics=true", "--record=1"
     failure = build.llnsim(*run, *panics, "--out=panic", status=1).stderr
     file = re.search(r"llnsim replay (.*)", failure)[1]

@@ -6,6 +6,7 @@
 #include "ns3/lln-tags.h"
 #include "ns3/simulator.h"
 
+#include <algorithm>
 #include <cstring>
 #include <iomanip>
 #include <sstream>
@@ -15,6 +16,17 @@ namespace ns3::lln::runner
 
 namespace
 {
+
+/// The CSV files that a run's folder may hold whatever the protocol is.
+constexpr std::string_view OWN_TABLES[] = {"controller",
+                                           "counts",
+                                           "events",
+                                           "ledger",
+                                           "link_load",
+                                           "nodes",
+                                           "positions",
+                                           "routes",
+                                           "snapshots"};
 
 /// A time in seconds, exact to the nanosecond.
 std::string
@@ -118,11 +130,20 @@ Recorder::Describe(uint32_t node, const std::string& name, double value)
 void
 Recorder::WriteTable(const Router::Table& table)
 {
+    if (std::ranges::count(OWN_TABLES, table.name) > 0 || table.name.find('/') != std::string::npos)
+    {
+        Fail("the protocol's table cannot be named `" + table.name +
+             "`; choose a word that is not the name of a result file");
+    }
     OutputFile& file =
         m_tables.try_emplace(table.name, m_folder / (table.name + ".csv"), table.header)
             .first->second;
     for (const auto& row : table.rows)
     {
+        if (std::ssize(row) != std::ranges::count(table.header, ',') + 1)
+        {
+            Fail("a row of the protocol's table `" + table.name + "` needs a cell for each column");
+        }
         const char* separator = "";
         for (const auto& cell : row)
         {

@@ -151,6 +151,24 @@ fn lost_hellos_break_a_link_and_only_busy_nodes_send_them() {
 }
 
 #[test]
+fn a_request_stands_in_for_a_hello_unless_hellos_are_steady() {
+    let hellos = |builder: Builder| {
+        let builder = builder.set("break_detection", "hello").set("idle_hellos", "true");
+        let mut net = builder.set("hello_interval", "10s").build(&Graph::new(2, &[]));
+        net.run_for(secs(20));
+        net.sent.clear();
+        // The searches for a node out of reach never pause for a whole interval.
+        for _ in 0..50 {
+            send(&mut net, 0, 1);
+        }
+        sent(&net, "hello").filter(|sent| sent.node == 0).count()
+    };
+    assert!(hellos(aodv("standard")) <= 4);
+    assert!(hellos(aodv("standard").set("steady_hellos", "true")) >= 10);
+    assert!(hellos(aodv("two-hop")) >= 10);
+}
+
+#[test]
 fn a_next_hop_that_never_sent_a_hello_is_missed_too() {
     let mut net = aodv("source").set("break_detection", "hello").build(&Graph::line(3));
     net.send(0, 2);

@@ -45,6 +45,9 @@ parameters! {
         /// Whether nodes that carry no data send HELLOs too; auto is only with two-hop repair,
         /// which needs them.
         idle_hellos: Option<bool> = "auto";
+        /// Whether a HELLO is sent even just after another broadcast, which may have been lost in
+        /// a flood. With two-hop repair it always is.
+        steady_hellos: bool = "false";
         /// How long a route lives after its last use. With break_detection hello, auto is one
         /// HELLO interval more than the allowed loss, and at least 3 s; else at least 10 s.
         active_route_timeout: Option<Duration> = "auto", range = "10ms" ..= "24h";

@@ -38,9 +38,10 @@ impl Aodv {
         // Always a little early, so that one lost HELLO fewer than allowed never breaks a link.
         let slack = interval / 10;
         let (least, extra) = (interval - slack, cx.jitter(slack));
-        // Any broadcast stands in for a HELLO, but for one that lists neighbours.
+        // Any broadcast may stand in for a HELLO, but for one that lists neighbours.
         let lists_neighbours = self.config.repair == Repair::TwoHop;
-        let recent = self.outbox.last_broadcast.filter(|at| now < *at + least && !lists_neighbours);
+        let steady = self.config.steady_hellos || lists_neighbours;
+        let recent = self.outbox.last_broadcast.filter(|at| now < *at + least && !steady);
         self.next_hello = Some(recent.unwrap_or(now) + least + extra);
         if recent.is_some()
             || self.is_quiet(now)

@@ -151,6 +151,26 @@ fn a_tlv_with_another_type_extension_is_not_the_flags() {
 }
 
 #[test]
+fn roles_that_do_not_pair_each_node_with_a_parent_are_refused() {
+    let rows = vec![(ip(1), Role::Head, ip(3)), (ip(2), Role::Member, ip(4))];
+    let content = Content::Roles { version: 1, rows };
+    let good = Message::Notice(Notice { originator: ip(9), seq: Seq(3), hop_limit: 61, content });
+    let damages: [fn(&mut AddressBlock); 5] = [
+        |block| block.tlvs.clear(),
+        |block| block.tlvs.truncate(1),
+        |block| block.tlvs.reverse(),
+        |block| block.tlvs.push(Tlv::new(129, 0, &[0]).over(2, 2)),
+        |block| block.addresses.push(vec![10, 0, 0, 5]),
+    ];
+    for damage in damages {
+        let mut packet = Packet::decode(&good.encode().unwrap()).unwrap();
+        damage(&mut packet.messages[0].blocks[0]);
+        let read = Message::decode(&packet.encode().unwrap(), 4);
+        assert_eq!(read, [Err(WireError::Invalid("list of roles"))]);
+    }
+}
+
+#[test]
 fn sequence_numbers_compare_as_in_section_8() {
     for (newer, older) in [(1, 0), (0, 65535), (32767, 0), (0, 32768), (5, 65000)] {
         assert!(Seq(newer).is_newer_than(Seq(older)) && !Seq(older).is_newer_than(Seq(newer)));

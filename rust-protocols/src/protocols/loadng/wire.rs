@@ -376,7 +376,12 @@ impl Notice {
                 }
             }
             ROLES => {
-                let parents = &addresses[addresses.len() / 2..];
+                // The nodes come first, each with one role, and then their parents.
+                let (nodes, parents) = addresses.split_at(addresses.len() / 2);
+                let tagged = m.tagged(ROLE, 0).map(|(node, _)| address(node).ok());
+                if nodes.len() != parents.len() || !tagged.eq(nodes.iter().copied().map(Some)) {
+                    return Err(Invalid("list of roles"));
+                }
                 let rows = m.tagged(ROLE, 0).zip(parents).map(|((node, role), parent)| {
                     let role = Role::from_repr(Reader::new(role).u8()?).ok_or(Invalid("role"))?;
                     Ok((address(node)?, role, *parent))

@@ -7,7 +7,9 @@ import sys
 
 import pytest
 from scipy import stats
+from studies.aodv import lost_after_search, lost_otherwise, searched
 from studies.estimate import LESS, MORE, Claim, Figure, student_95
+from studies.intel_lab import looped
 from studies.main import PAGES, STUDIES, parse, scenario_arguments
 from studies.runs import Runs
 from studies.study import SCENARIOS
@@ -104,6 +106,16 @@ def test_aodv_varies_one_thing_at_a_time_and_repairs_as_each_mode_should(quick):
     assert modes["standard"]["control_hello"].mean > 0.8 * modes["two-hop"]["control_hello"].mean
 
 
+def test_a_packet_began_a_search_if_its_own_source_started_one_as_it_was_sent():
+    packets = [("1", "5.5", "dropped"), ("2", "5.5", "dropped"), ("1", "6.5", "delivered")]
+    packets += [("2", "7", "in_flight"), ("2", "8", "delivered")]
+    ledger = [dict(zip(["source", "sent_s", "fate"], row)) for row in packets]
+    happened = [("1", "5.5", "discovery_started"), ("2", "7", "route_lost")]
+    events = [dict(zip(["node", "time_s", "event"], row)) for row in happened]
+    shares = searched, lost_after_search, lost_otherwise
+    assert [share(ledger, events) for share in shares] == [20, 100, 25]
+
+
 def test_qu_mrpl_meets_the_same_packets_as_rpl_on_sleeping_radios(quick):
     runs = quick("qu-mrpl")["table"]
     assert runs.where(name="rpl")["sent"] == runs.where(name="qu-mrpl")["sent"]
@@ -124,6 +136,21 @@ def test_all_seven_protocols_deliver_in_the_intel_lab(quick):
     assert len(light) == 7 and all(runs["nodes"].mean == 12 for runs in light.values())
     assert all(runs["pdr_up"].mean > 0.8 for runs in light.values())
     assert campaigns["sleeping"]["duty_cycle"].mean < 0.2 < campaigns["light"]["duty_cycle"].mean
+
+
+def test_a_loop_of_parents_lasts_until_one_of_its_nodes_leaves_it():
+    events = [
+        (1, "joined", "1", "0"),
+        (1, "joined", "2", "1"),
+        (2, "joined", "3", "2"),
+        (10, "parent_changed", "1", "3"),
+        (11, "link_broken", "1", "0"),
+        (14, "parent_changed", "3", "0"),
+        (20, "parent_changed", "3", "2"),
+        (21, "left", "2", ""),
+        (30, "joined", "2", "0"),
+    ]
+    assert looped([dict(zip(["time_s", "event", "node", "peer"], row)) for row in events]) == 5
 
 
 def test_a_missing_download_is_named_before_anything_runs(tmp_path):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from .estimate import LESS, MORE, Claim, Figure
 from .runs import Row, Runs
 from .study import Campaign, Study
@@ -9,6 +11,7 @@ from .tables import CLAIMS, LOSS_HEAD, Table, judge, losses
 
 QUICK = ("duration=2.5s", "traffic.stop=2s")
 HARDLY = Claim.near(0, 5)
+CAUSES = ["Began a search, %", "Lost of those, %", "Lost of the others, %", "Repairs", "By two-hop"]
 
 
 def vary(key: str, ends: str) -> Campaign:
@@ -33,7 +36,7 @@ def static(campaigns: dict[str, Runs]) -> dict[str, Table]:
         points.update({f"`{word}` {v}": runs for v, runs in values.items() if runs != default})
     for name, runs in points.items():
         ledger.append([name, runs.delivery.text(), *losses(runs)])
-        ledger[-1].append(runs.measure("nodes.csv", connected).text(0, interval=False))
+        ledger[-1].append(runs.measure(connected, "nodes.csv").text(0, interval=False))
         ledger[-1].append(runs["routing_load"].text())
 
     claims = [CLAIMS]
@@ -55,6 +58,38 @@ def frames(runs: Runs) -> Figure:
     return runs["control_frames"] + runs["data_frames"]
 
 
+def after_search(ledger: list[Row], events: list[Row]) -> list[Row]:
+    """The packets for which their source had to start a search."""
+    starts = {(e["node"], e["time_s"]) for e in events if e["event"] == "discovery_started"}
+    return [packet for packet in ledger if (packet["source"], packet["sent_s"]) in starts]
+
+
+def searched(ledger: list[Row], events: list[Row]) -> float:
+    return 100 * len(after_search(ledger, events)) / len(ledger)
+
+
+def lost(packets: list[Row]) -> float:
+    count = sum(packet["fate"] == "dropped" for packet in packets)
+    return 100 * count / len(packets) if packets else math.nan
+
+
+def lost_after_search(ledger: list[Row], events: list[Row]) -> float:
+    return lost(after_search(ledger, events))
+
+
+def lost_otherwise(ledger: list[Row], events: list[Row]) -> float:
+    others = after_search(ledger, events)
+    return lost([packet for packet in ledger if packet not in others])
+
+
+def causes(runs: Runs) -> list[str]:
+    """Cells under `CAUSES`. The shares are in per cent."""
+    shares = [searched, lost_after_search, lost_otherwise]
+    figures = [runs.measure(share, "ledger.csv", "events.csv") for share in shares]
+    figures += [runs["repairs_succeeded"], runs["two_hop_repairs_succeeded"]]
+    return [figure.text(interval=False) for figure in figures]
+
+
 def mobile(runs: Runs) -> dict[str, Table]:
     modes = dict(runs.each("repair"))
     two_hop, standard = runs.where(repair="two-hop"), runs.where(repair="standard")
@@ -72,10 +107,12 @@ def mobile(runs: Runs) -> dict[str, Table]:
         claims.append(judge(text, ours.change_from(theirs), "%", Claim.effect(size)))
 
     delivery = [["Nodes that move", "Speed, m/s", *(f"`{name}`" for name in modes)]]
+    settings = [["Nodes that move", "Speed, m/s", *CAUSES]]
     for nodes, moving in runs.each("nodes"):
         for speed, setting in moving.each("speed"):
             cells = (each.delivery.text() for _, each in setting.each("repair"))
             delivery.append([nodes, speed, *cells])
+            settings.append([nodes, speed, *causes(setting.where(repair="two-hop"))])
 
     ledger = [
         ["`repair`", *LOSS_HEAD, "Repairs", "At the break", "By two-hop", "HELLOs, % of frames"]
@@ -89,6 +126,7 @@ def mobile(runs: Runs) -> dict[str, Table]:
         "aodv-mobile-claims": claims,
         "aodv-mobile-delivery": delivery,
         "aodv-mobile-ledger": ledger,
+        "aodv-mobile-causes": settings,
     }
 
 

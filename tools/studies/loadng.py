@@ -32,7 +32,7 @@ def tables(campaigns: dict[str, Runs]) -> dict[str, Table]:
                 "The busiest node uses less, mJ",
                 LESS,
                 0,
-                [x.measure("nodes.csv", busiest) for x in both],
+                [x.measure(busiest, "nodes.csv") for x in both],
             ),
         ]
         if interval in campaigns["lifetime"].values("interval"):

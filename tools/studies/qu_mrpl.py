@@ -69,7 +69,7 @@ def tables(campaigns: dict[str, Runs]) -> dict[str, Table]:
     for sink, placed in qu_mrpl.each("sink_position"):
         for interval, setting in placed.each("interval"):
             share = (setting["alternate_share"] * 100).text(interval=False)
-            own = setting.measure("ledger.csv", at_source).text(interval=False)
+            own = setting.measure(at_source, "ledger.csv").text(interval=False)
             ledger.append([SINKS[sink], RATES[interval], *losses(setting), own, share])
     return {"qu-mrpl-claims": claims, "qu-mrpl-delivery": cells, "qu-mrpl-ledger": ledger}
 

@@ -66,10 +66,10 @@ class Runs:
     def __getitem__(self, column: str) -> Figure:
         return self._by_seed(lambda row: float(row[column] or math.nan))
 
-    def measure(self, file: str, measure: Callable[[list[Row]], float]) -> Figure:
-        """A figure that is worked out from one of each run's own files."""
+    def measure(self, measure: Callable[..., float], *files: str) -> Figure:
+        """A figure that is worked out from the rows of some of each run's own files."""
         return self._by_seed(
-            lambda row: measure(read_csv(self.folder / "runs" / row["run"] / file))
+            lambda row: measure(*(read_csv(self.folder / "runs" / row["run"] / f) for f in files))
         )
 
     def percent(self, *columns: str) -> Figure:

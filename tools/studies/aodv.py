@@ -58,14 +58,14 @@ def frames(runs: Runs) -> Figure:
     return runs["control_frames"] + runs["data_frames"]
 
 
-def after_search(ledger: list[Row], events: list[Row]) -> list[Row]:
-    """The packets for which their source had to start a search."""
+def select(ledger: list[Row], events: list[Row], *, search: bool) -> list[Row]:
+    """The packets for which their source had to start a search, or those for which it had not."""
     starts = {(e["node"], e["time_s"]) for e in events if e["event"] == "discovery_started"}
-    return [packet for packet in ledger if (packet["source"], packet["sent_s"]) in starts]
+    return [row for row in ledger if ((row["source"], row["sent_s"]) in starts) == search]
 
 
 def searched(ledger: list[Row], events: list[Row]) -> float:
-    return 100 * len(after_search(ledger, events)) / len(ledger)
+    return 100 * len(select(ledger, events, search=True)) / len(ledger)
 
 
 def lost(packets: list[Row]) -> float:
@@ -74,12 +74,11 @@ def lost(packets: list[Row]) -> float:
 
 
 def lost_after_search(ledger: list[Row], events: list[Row]) -> float:
-    return lost(after_search(ledger, events))
+    return lost(select(ledger, events, search=True))
 
 
 def lost_otherwise(ledger: list[Row], events: list[Row]) -> float:
-    others = after_search(ledger, events)
-    return lost([packet for packet in ledger if packet not in others])
+    return lost(select(ledger, events, search=False))
 
 
 def causes(runs: Runs) -> list[str]:
